@@ -5,4 +5,6 @@ SPLITS = ("auto", "characters", "runs", "pauses", "blocks")
 #: The stream on which the live speller publishes its symbols.
 DECISIONS = "p300-decisions"
 #: The recording that the speller page writes, and ``io`` reads.
-SESSION_FORMAT, SESSION_VERSION, SESSION_STEM = "mne-p300pca session", 1, "recording"
+SESSION_FORMAT = "mne-p300pca session"
+SESSION_VERSION = 1
+SESSION_STEM = "recording"

@@ -7,9 +7,7 @@ from typing import Any
 
 import pooch
 
-from .core import SliceableEpochs
-from .core._files import PathLike
-from .core._utils import logger
+from .core import PathLike, SliceableEpochs, logger
 from .io import read_flashes
 
 __all__ = ["load_bci2_iib"]
@@ -92,7 +90,8 @@ def load_bci2_iib(
 
 
 def _fetch(name: str, root: Path, url: str) -> Path:
-    file, checksum = f"{name}.mat", _RUNS[name][1]
+    file = f"{name}.mat"
+    checksum = _RUNS[name][1]
     folder = root / "bci2-iib"
     for local in (root / file, folder / file):
         if local.exists():

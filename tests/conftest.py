@@ -7,7 +7,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import mne_p300pca as p3
-from mne_p300pca.online._lsl import loopback_only
+from mne_p300pca.online import loopback_only
 
 plt.switch_backend("agg")
 mne.set_log_level("warning")

@@ -7,11 +7,15 @@ import sys
 from contextlib import contextmanager
 
 import mne_p300pca as p3
-from mne_p300pca.app._folder import Folder
-from mne_p300pca.app._keyboard import COMPLETION_KEYS, keyboard, symbols_in
-from mne_p300pca.app._messages import Timing
-from mne_p300pca.app._session import Session
-from mne_p300pca.app._sources import SimulatedHead
+from mne_p300pca.app import (
+    COMPLETION_KEYS,
+    Folder,
+    Session,
+    SimulatedHead,
+    Timing,
+    keyboard,
+    symbols_in,
+)
 
 CHANNELS = ["Fz", "Cz", "Pz", "P3", "P4", "PO7", "PO8", "Oz"]
 

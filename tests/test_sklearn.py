@@ -13,7 +13,7 @@ from sklearn.utils.estimator_checks import check_estimator, parametrize_with_che
 from test_contract import ESTIMATORS
 
 import mne_p300pca as p3
-from mne_p300pca.core import _gate
+from mne_p300pca.core.estimators import _gate
 
 MATRICES = (p3.BLDA, p3.FScoreFeatureSelector)
 #: The checks that cannot apply to an estimator of signals. The contract tests cover

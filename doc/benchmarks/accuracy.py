@@ -10,7 +10,7 @@ from peers import peers
 from recordings import figures, held_out, iib, splits, subjects
 
 import mne_p300pca as p3
-from mne_p300pca.classifiers._learner import Design
+from mne_p300pca.classifiers import Design
 
 OURS = "P300Classifier"
 WITHOUT = {

@@ -17,7 +17,7 @@ from recordings import (
     splits,
 )
 from release import released
-from replays import attempts, replay, speller_for
+from replays import AdaptingSpeller, attempts, replay
 
 import mne_p300pca as p3
 
@@ -134,12 +134,15 @@ def in_use(name, epochs):
         scores = (m.decision_function(new) for m in (first, model))
         hits.append([p3.spell(s, new) == [symbol] for s in scores])
     fixed, told = np.mean(hits, axis=0)
-    adapting = accuracy(replay(speller_for(epochs, first, None, 3), epochs, parts))
+    adapting = accuracy(replay(AdaptingSpeller(epochs, first, None, 3), epochs, parts))
     adapt = {"Attempts": len(parts), "Fixed": fixed, "Adapting": adapting}
     adapt |= {"Gain": 100 * (adapting - fixed), "With true labels": told}
-    speller = speller_for(epochs, None, 0.95, 15)
+    speller = AdaptingSpeller(epochs, None, 0.95, 15)
     results = replay(speller, epochs, list(attempts(epochs)))
-    final, counts = speller._reading.chosen(), [d.n_flashes for _, d in results]
+    final, counts = (
+        speller.speller.snapshot.view.chosen,
+        [d.n_flashes for _, d in results],
+    )
     blank = {
         "Characters": len(results),
         "Right, as first shown": accuracy(results),

@@ -14,13 +14,17 @@ from playwright.sync_api import expect, sync_playwright
 from recordings import every_speller, figures, held_out, splits
 
 import mne_p300pca as p3
-from mne_p300pca.app._folder import Folder
-from mne_p300pca.app._keyboard import COMPLETION_KEYS, keyboard
-from mne_p300pca.app._messages import Timing
-from mne_p300pca.app._server import Server, listen
-from mne_p300pca.app._session import Session
-from mne_p300pca.app._sources import SimulatedHead
-from mne_p300pca.simulation._speller import CHANNELS
+from mne_p300pca.app import (
+    COMPLETION_KEYS,
+    Folder,
+    Server,
+    Session,
+    SimulatedHead,
+    Timing,
+    keyboard,
+    listen,
+)
+from mne_p300pca.simulation import CHANNELS
 
 FRAME, N_DRAWS, TEXT = 1 / 60, 3, "HELLO WORLD HOW ARE YOU"
 #: Notes the time of the frame that begins when a flash has been drawn.

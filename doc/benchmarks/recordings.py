@@ -10,9 +10,8 @@ from sklearn.base import clone
 from sklearn.metrics import roc_auc_score
 
 import mne_p300pca as p3
-from mne_p300pca.core._folds import held_out_splits
-from mne_p300pca.core._table import find_bursts
-from mne_p300pca.io._competition import CHANNELS
+from mne_p300pca.core import find_bursts, held_out_splits
+from mne_p300pca.io.formats.matlab._competition import CHANNELS
 
 DATA = Path(os.environ["MNE_P300PCA_DATA"])
 GTEC_NAMES = ["Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"]

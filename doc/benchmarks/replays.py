@@ -4,27 +4,35 @@ import numpy as np
 from recordings import characters_of
 
 import mne_p300pca as p3
-from mne_p300pca.classifiers._p300 import stored_of
-from mne_p300pca.core._gate import read_input
-from mne_p300pca.core._table import flashes_per_repetition, symbols_of
-from mne_p300pca.online._adapt import LearningSpeller
+from mne_p300pca.core import flashes_per_repetition, read_input, symbols_of
+from mne_p300pca.online.decoding._adapt import start_adapting
+from mne_p300pca.speller import Closed
 
 
-def speller_for(epochs, model, confidence, max_repetitions, **options):
-    """Return the decoder of OnlineSpeller, which takes a checkerboard's groups too."""
-    table = epochs.metadata
-    rate = float(table["lit"].map(len).mean() / len(symbols_of(table["lit"])))
-    speller = LearningSpeller(
-        read_input(epochs[:1]).signature,
-        model and stored_of(model).trained,
-        p3.Layout.single(symbols_of(table["lit"])),
-        confidence,
-        max_repetitions,
-        target_rate=rate,
-        **options,
-    )
-    speller._n_codes = flashes_per_repetition(table)
-    return speller
+class AdaptingSpeller:
+    """The decoder of OnlineSpeller, on cut epochs and with any groups of symbols."""
+
+    def __init__(self, epochs, model, confidence, max_repetitions, **options):
+        table = epochs.metadata
+        symbols = symbols_of(table["lit"])
+        rate = float(table["lit"].map(len).mean() / len(symbols))
+        self.speller = p3.DynamicSpeller(
+            p3.Layout.single(symbols),
+            confidence,
+            max_repetitions,
+            target_rate=rate,
+            revisable=True,
+            **options,
+        )
+        self.speller._repetition_size = flashes_per_repetition(table)
+        signature = read_input(epochs[:1]).signature
+        self.adapter = start_adapting(self.speller, signature, model)
+
+    def advance(self, now, last=False):
+        for event in self.speller.take_events():
+            if isinstance(event, Closed):
+                self.adapter.remember(event)
+        self.adapter.advance(now, last)
 
 
 def attempts(epochs, size=None, first=0):
@@ -40,21 +48,24 @@ def attempts(epochs, size=None, first=0):
         yield from (rows[blocks == block] for block in whole)
 
 
-def replay(speller, epochs, parts):
+def replay(adapting, epochs, parts):
     """Return for each part the attended symbol and the decision."""
+    speller = adapting.speller
     data, table = read_input(epochs).data, epochs.metadata
     lit, results, now = table["lit"].tolist(), [], 0.0
     for rows in parts:
         for row in rows:
             now += 0.175
-            speller.advance(now)
-            decision = speller.update(0, speller.score(data[row]), lit[row])
+            adapting.advance(now)
+            chance = adapting.adapter.score(data[row])
+            adapting.adapter.keep_last()
+            decision = speller.update(None, chance, lit[row])
             if not speller.n_flashes:
                 break
         else:
             decision = speller.decide()
         results.append((table["attended"].iloc[rows[0]], decision))
-        speller.advance(now)
+        adapting.advance(now)
         now += 2.5
-    speller.advance(now, last=True)
+    adapting.advance(now, last=True)
     return results

@@ -10,7 +10,7 @@ from relabelled import MATRIX, Pool, phrases
 from scipy.special import expit
 
 import mne_p300pca as p3
-from mne_p300pca.core._table import symbols_of
+from mne_p300pca.core import symbols_of
 
 #: The phrases that each person types, and the pause between characters in seconds.
 N_PHRASES, PAUSE = 60, 2.5

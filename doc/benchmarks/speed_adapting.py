@@ -11,7 +11,7 @@ from measure import best_times, save_speed
 from recordings import DATA, iib
 
 import mne_p300pca as p3
-from mne_p300pca.core._layout import COMPETITION_LAYOUT
+from mne_p300pca.core import COMPETITION_LAYOUT
 
 RATE, CHUNK = 240, 8
 
@@ -66,7 +66,7 @@ def adapting():
         held.append(tracemalloc.get_traced_memory()[0] / 2**20)
     tracemalloc.stop()
     # The history is full now. Go on in real time, where nothing waits for a refit.
-    learning, seconds = speller._speller.learning, []
+    learning, seconds = speller._adapter.refitter, []
     learning._lead, origin = 0.0, time.perf_counter()
     for index in range(240 * RATE // CHUNK):
         chunk = next(stream)
@@ -97,7 +97,7 @@ def refit_beside():
     speller, stream = p3.OnlineSpeller(model, None, None, adapt=True), chunks()
     while speller.n_characters < 13:
         speller.push(*next(stream))
-    learning, seconds = speller._speller.learning, []
+    learning, seconds = speller._adapter.refitter, []
     learning._lead = 0.0
     while len(seconds) < 300:
         if learning._refit is None or learning._refit[0].done():

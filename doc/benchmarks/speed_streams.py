@@ -9,7 +9,7 @@ from mixtures import mixture
 from recordings import DATA
 
 import mne_p300pca as p3
-from mne_p300pca.core._layout import COMPETITION_LAYOUT
+from mne_p300pca.core import COMPETITION_LAYOUT
 
 
 def growth(step, n_steps):

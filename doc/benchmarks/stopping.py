@@ -9,8 +9,7 @@ from recordings import DATA, bigp3bci, held_out, held_out_odds, iib, spellers, s
 from scipy.special import expit
 
 import mne_p300pca as p3
-from mne_p300pca.core._layout import COMPETITION_LAYOUT
-from mne_p300pca.core._table import flash_timing, symbols_of
+from mne_p300pca.core import COMPETITION_LAYOUT, flash_timing, symbols_of
 
 #: Also start each character from its second, third... repetition, for more decisions.
 N_STARTS = 10

@@ -3,9 +3,10 @@
 from collections import deque
 from typing import NamedTuple
 
-#: The round trips that are kept: ten seconds, in which two clocks drift by up to a
-#: millisecond. Browsers round their own clock by as much.
-_KEPT, _SLACK = 40, 0.002
+#: The round trips that are kept: ten seconds.
+_KEPT = 40
+#: In that time two clocks drift by up to 1 ms, and browsers round theirs by as much.
+_SLACK = 0.002
 
 
 class _Trip(NamedTuple):

@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._names import SESSION_FORMAT, SESSION_STEM, SESSION_VERSION
-from ..core._codes import Code
-from ..core._files import write_atomically
-from ..core._layout import Layout, layout_to_fields
-from ..core._utils import Array, warn
+from ..core import Array, Code, Layout, layout_to_fields, warn, write_atomically
 
 #: The most bytes that wait in memory for a full disk.
 _MOST_WAITING = 2**28
@@ -40,11 +37,14 @@ class Folder:
     ) -> None:
         check_folder(path)
         path.mkdir(0o700, parents=True, exist_ok=True)  # what a person types is private
-        self.path, self._layout = path, layout
-        self.model_path, self.text_path = path / "model.json", path / "text.txt"
+        self.path = path
+        self._layout = layout
+        self.model_path = path / "model.json"
+        self.text_path = path / "text.txt"
         self.trouble: str | None = None
         self._numbers = {code: number for number, code in enumerate(layout, 1)}
-        self._n_markers, self._given_up = 0, False
+        self._n_markers = 0
+        self._given_up = False
         about = {"format": SESSION_FORMAT, "format_version": SESSION_VERSION}
         about |= {"simulated": simulated, "layout": layout_to_fields(layout)}
         base = path / SESSION_STEM

@@ -3,22 +3,22 @@
 import math
 import string
 
-from ..core._layout import Layout
-from ..language._keys import SPACES, is_backspace
-from ..language._lexicon import letter_shares
+from ..core import Layout
+from ..language import SPACES, is_backspace, letter_shares
 
 #: In any layout, these keys stand for the likeliest words.
 COMPLETION_KEYS = tuple("①②③④⑤⑥⑦⑧⑨")
 #: The last column, which has a key for each row.
 _WIDE = (*COMPLETION_KEYS[:4], "_", "⌫")
-_SIGNS, _MOST_LETTERS = ".,?!'-:;()+/", 56
+_SIGNS = ".,?!'-:;()+/"
+_MOST_LETTERS = 56
 
 
 def keyboard(language: str | None) -> Layout:
     """Return a matrix of a language's letters, digits, signs, space and backspace."""
     shares = letter_shares(language) if language else {"e": 1.0}
     latin = sum(shares.get(letter, 0) for letter in string.ascii_lowercase) > 0.3
-    letters = list(string.ascii_uppercase * latin)
+    letters = list(string.ascii_uppercase) if latin else []
     own = (c for c in sorted(shares) if shares[c] > 1e-4 and not c.isascii())
     letters += [c.upper() if len(c.upper()) == 1 else c for c in own if c != "’"]
     letters = list(dict.fromkeys(letters))
@@ -28,7 +28,8 @@ def keyboard(language: str | None) -> Layout:
             "layout with --matrix or --layout."
         )
     wide = _WIDE if language else (*_SIGNS[-4:], *_WIDE[4:])
-    keys, n_rows = [*letters, *string.digits], len(wide)
+    keys = [*letters, *string.digits]
+    n_rows = len(wide)
     width = math.ceil((len(keys) + 3) / n_rows)
     keys += _SIGNS[: width * n_rows - len(keys)]
     rows = [[*keys[i * width : (i + 1) * width], wide[i]] for i in range(n_rows)]

@@ -5,11 +5,14 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from ..core._utils import check_number
+from ..core import check_number
 
-#: The most bytes in a message, and the most messages a second and at once. A page
-#: sends 15 a second.
-MAX_BYTES, _RATE, _BURST = 512, 100, 200
+#: The most bytes in a message.
+MAX_BYTES = 512
+#: The most messages a second. A page sends 15.
+_RATE = 100
+#: The most messages at once.
+_BURST = 200
 #: The numbers of each kind of message.
 _FIELDS = {
     "pong": ("number", "time"),
@@ -53,7 +56,8 @@ class Allowance:
     """A token bucket."""
 
     def __init__(self) -> None:
-        self._left, self._at = float(_BURST), time.monotonic()
+        self._left = float(_BURST)
+        self._at = time.monotonic()
 
     def spend(self) -> None:
         """Count a message, or raise ``ValueError``."""

@@ -3,11 +3,13 @@
 import numpy as np
 from scipy import signal
 
-from ..core._utils import Array
+from ..core import Array
 
-#: In microvolts RMS: the range of EEG from 2 to 30 Hz, and the most mains hum that the
-#: low-pass leaves harmless.
-_LEAST, _MOST, _MOST_HUM = 0.3, 50.0, 100.0
+#: The range of EEG from 2 to 30 Hz, in microvolts RMS.
+_LEAST = 0.3
+_MOST = 50.0
+#: The most mains hum that the low-pass leaves harmless, in microvolts RMS.
+_MOST_HUM = 100.0
 
 
 def signal_quality(volts: Array, sfreq: float) -> list[tuple[str, float | None]]:
@@ -22,7 +24,8 @@ def signal_quality(volts: Array, sfreq: float) -> list[tuple[str, float | None]]
         inside = np.any([(freqs >= a) & (freqs <= b) for a, b in bands], axis=0)
         return np.sqrt(density[:, inside].sum(axis=1) * freqs[1])
 
-    eeg, hum = size((2, 30)), size((48, 52), (58, 62))
+    eeg = size((2, 30))
+    hum = size((48, 52), (58, 62))
     verdicts = np.select(
         [~whole, eeg < _LEAST, eeg > _MOST, hum > _MOST_HUM],
         ["no signal", "flat", "noisy", "mains hum"],

@@ -32,8 +32,10 @@ _HEADERS = {
 }
 #: The close code for a second page, which ``link.js`` knows too.
 BUSY = 4409
-#: The seconds between two round trips, and the trips that may go unanswered.
-_PING, _MOST_OPEN = 0.25, 16
+#: The seconds between two round trips.
+_PING = 0.25
+#: The round trips that may go unanswered.
+_MOST_OPEN = 16
 
 
 class Server:
@@ -45,8 +47,10 @@ class Server:
 
     def __init__(self, clock: Callable[[], float], listener: socket.socket) -> None:
         self.inbox: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
-        self._clock, self._listener = clock, listener
-        port, self._token = listener.getsockname()[1], secrets.token_urlsafe(24)
+        self._clock = clock
+        self._listener = listener
+        port = listener.getsockname()[1]
+        self._token = secrets.token_urlsafe(24)
         self._hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
         self.address = f"http://127.0.0.1:{port}/{self._token}/"
         static = resources.files(__package__) / "static"
@@ -84,7 +88,8 @@ class Server:
         await self._runner.cleanup()
 
     async def _handle(self, request: web.Request) -> web.StreamResponse:
-        host, origin = request.headers.get("Host"), request.headers.get("Origin")
+        host = request.headers.get("Host")
+        origin = request.headers.get("Origin")
         token, slash, name = request.match_info["path"].partition("/")
         given = token.encode(errors="replace")
         if (
@@ -111,7 +116,8 @@ class Server:
         if self._page is not None:
             await link.close(code=BUSY)
             return link
-        self._page = page = _Page(link, self._clock, self.inbox.put)
+        page = _Page(link, self._clock, self.inbox.put)
+        self._page = page
         self.inbox.put({"type": "open"})
         try:
             await page.run()
@@ -131,8 +137,11 @@ class _Page:
         deliver: Callable[[dict[str, Any]], None],
     ) -> None:
         self.outbox: asyncio.Queue[str] = asyncio.Queue()
-        self._link, self._clock, self._deliver = link, clock, deliver
-        self._page_clock, self._sent = PageClock(), dict[int, float]()
+        self._link = link
+        self._clock = clock
+        self._deliver = deliver
+        self._page_clock = PageClock()
+        self._sent = dict[int, float]()
 
     async def run(self) -> None:
         tasks = [

@@ -7,21 +7,19 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..core._codes import START, Code
-from ..core._utils import Seed, collect_warnings
-from ..online import OnlineSpeller
-from ..online._adapt import LearningSpeller
-from ..speller import flash_order
+from ..core import START, Code, Seed, collect_warnings
+from ..online import Delivery, OnlineSpeller
+from ..speller import Closed, Copied, Decided, Idle, Revised, flash_order
 from ._folder import Folder
 from ._keyboard import COMPLETION_KEYS, grid_of, label_of
 from ._messages import Timing
-from ._signal import Signal
+from ._signal import SignalWatch
 from ._sources import Head
-from ._view import View
 
-#: The seconds that the page may go without a flash, beside its dark slots, and that a
-#: warning is shown for.
-_PATIENCE, _NOTICE = 3.0, 15.0
+#: The seconds that the page may go without a flash, beside its dark slots.
+_PATIENCE = 3.0
+#: The seconds that a warning is shown for.
+_NOTICE = 15.0
 
 
 class Link(Protocol):
@@ -61,31 +59,37 @@ class Session:
         publish: Callable[[Code, float], None] | None = None,
         seed: Seed = None,
     ) -> None:
-        assert isinstance(speller._speller, LearningSpeller)
-        self._speller, self._decoder = speller, speller._speller
-        self._head, self._signal, self._folder = head, Signal(head), folder
-        self._link, self._timing, self._publish = link, timing, publish
+        self._speller = speller
+        self._head = head
+        self._signal = SignalWatch(head)
+        self._folder = folder
+        self._link = link
+        self._timing = timing
+        self._publish = publish
         self._rng = np.random.default_rng(seed)
-        self.view = View.of(self._decoder)
-        self._running = self._started = self._looked_away = False
+        self.view = speller.snapshot.view
+        self._running = False
+        self._started = False
+        self._looked_away = False
         self._trial: _Trial | None = None
         self._last: _Trial | None = None
-        self._n_trials = self._n_recorded = 0
+        self._n_trials = 0
+        self._n_recorded = 0
         #: The place in the recording of each character that may yet prove unattended.
         self._undecided: dict[int, int] = {}
         self._chosen: str | None = None
-        self._rest_from = self._ticked_at = self._noticed_at = head.now()
+        self._rest_from = head.now()
+        self._ticked_at = head.now()
+        self._noticed_at = head.now()
         self._notice = ""
         self._sent: dict[str, Any] = {}
-        self._saved: object = None
-        self._keep()
+        self._keep(refitted=True)
 
     def step(self, timeout: float = 0.01) -> None:
         """Take what the page and the head have sent, and answer."""
         with collect_warnings([]) as told:
             flashes = self._listen()
-            samples = self._signal.pull(timeout)
-            self._decode(samples, self._signal.aligner.markers(flashes))
+            self._decode(self._signal.step(flashes, timeout))
             self._direct()
             ticked = self._head.now() - self._ticked_at > 1
             self._folder.write(sync=ticked)
@@ -104,7 +108,7 @@ class Session:
         try:
             self._folder.write(sync=True)
             self._speller.finish()
-            self._keep()
+            self._keep(refitted=True)
             self._link.send(self._state())
         finally:
             self._folder.close()
@@ -117,8 +121,10 @@ class Session:
                     self._link.send(self._setup())
                     self._sent = {}
                 case {"type": "start"} if not self._running:
-                    self._running = self._started = True
-                    self._looked_away, self._notice = False, ""
+                    self._running = True
+                    self._started = True
+                    self._looked_away = False
+                    self._notice = ""
                     self._rest_from = self._head.now()
                 case {"type": "pause"}:
                     self._pause("")
@@ -134,14 +140,16 @@ class Session:
 
     def _set_timing(self, seconds: dict[str, float]) -> None:
         try:
-            self._timing, self._notice = Timing(**seconds), ""
+            self._timing = Timing(**seconds)
+            self._notice = ""
         except ValueError as error:
             self._tell(str(error))
             self._sent = {}
 
     def _shown(self, owner: int, number: int, stamp: float) -> list[tuple[float, Any]]:
         """Take a flash. The page may show one more before it hears of a decision."""
-        trial, now = self._trial or self._last, self._head.now()
+        trial = self._trial or self._last
+        now = self._head.now()
         if trial is None or owner != trial.number:
             return []
         earliest = trial.heard_at if trial.n_shown else now - 10
@@ -149,7 +157,8 @@ class Session:
         if not (in_turn and earliest < stamp < now + 0.5):
             self._pause("Paused, because the page's times cannot be right.")
             return []
-        code, trial.heard_at = trial.codes[trial.n_shown], stamp
+        code = trial.codes[trial.n_shown]
+        trial.heard_at = stamp
         if self._publish is not None:
             for marker in [code] if trial.n_shown else [START, code]:
                 self._publish(marker, stamp)
@@ -157,51 +166,64 @@ class Session:
         self._head.see(stamp, self._speller.layout[code])
         return [(stamp, (trial, code))]
 
-    def _decode(self, samples: Any, placed: list[tuple[int, Any]]) -> None:
-        speller, markers = self._speller, list[tuple[int, Code]]()
-        self._folder.add_samples(samples)
-        for sample, (trial, code) in placed:
-            sample, live = max(sample, 0), trial is self._trial
+    def _decode(self, delivery: Delivery) -> None:
+        """Record what has come, give it to the speller, and act on its events."""
+        speller = self._speller
+        self._folder.add_samples(delivery.samples)
+        markers: list[tuple[int, Code]] = []
+        for sample, (trial, code) in delivery.markers:
+            sample = max(sample, 0)
+            is_live = trial is self._trial
             if trial.place is None:
-                trial.place = self._n_recorded = self._n_recorded + 1
+                self._n_recorded += 1
+                trial.place = self._n_recorded
                 self._folder.begin(sample, trial.attended)
-                markers += [(sample, speller.start_marker)] * live
+                if is_live:
+                    markers.append((sample, speller.start_marker))
             self._folder.add_flash(sample, code)
-            markers += [(sample, code)] * live
-        n_ended, number = speller.n_characters, self._decoder._n_closed
-        decisions = speller.push(samples, markers)
-        if (trial := self._trial) and trial.place and speller.n_characters > n_ended:
-            if self._decoder._n_closed > number:
-                self._folder.end(speller.n_samples - 1)
-                if self.view.cue is None:
-                    self._undecided[number] = trial.place
-                self._looked_away = not (decisions or self.view.learning)
-            self._end_trial()
-            self._chosen = decisions[-1].symbol if decisions else None
-        elif self._saved is self._decoder.learning.trained:
-            return
-        self._keep()
+            if is_live:
+                markers.append((sample, code))
 
-    def _keep(self) -> None:
+        n_ended = speller.n_characters
+        speller.push(delivery.samples, markers)
+        events = speller.take_events()
+        refitted = any(isinstance(event, Revised) for event in events)
+        trial = self._trial
+        if trial and trial.place and speller.n_characters > n_ended:
+            for event in events:
+                if isinstance(event, Closed):
+                    self._close(event, trial.place)
+            self._end_trial()
+        self._keep(refitted)
+
+    def _close(self, event: Closed, place: int) -> None:
+        self._folder.end(self._speller.n_samples - 1)
+        if not isinstance(event, Copied):
+            self._undecided[event.number] = place
+        self._looked_away = isinstance(event, Idle) and not self.view.learning
+        if isinstance(event, Decided):
+            self._chosen = event.decision.symbol
+
+    def _keep(self, refitted: bool = False) -> None:
         """Store what has changed, and give the person time to read it."""
-        decoder, last = self._decoder, self._speller.n_samples - 1
-        if self._saved is not decoder.learning.trained:
-            self._saved = decoder.learning.trained
-            if self._speller.reliable:
+        snapshot = self._speller.snapshot
+        view = snapshot.view
+        if snapshot.reliable:
+            if refitted:
                 self._folder.model = self._speller.model
-        if self._speller.reliable:
-            chosen = decoder._reading.chosen()
             for number, place in self._undecided.items():
-                if number not in chosen:
-                    self._folder.idle(last, place)
+                if number not in view.chosen:
+                    self._folder.idle(self._speller.n_samples - 1, place)
             self._undecided.clear()
-        if (view := View.of(decoder)) != self.view:
+        if view is not self.view and view != self.view:
             self._end_trial()  # its key may mean something else by now
-            self.view, self._folder.text = view, view.text
+            self._folder.text = view.text
+        self.view = view
 
     def _direct(self) -> None:
         """Start a character that is due, or give up on one that is stuck."""
-        now, trial = self._head.now(), self._trial
+        now = self._head.now()
+        trial = self._trial
         if self._signal.trouble:
             self._end_trial()  # it goes on by itself: the person cannot press a key
         elif trial is None:
@@ -215,19 +237,22 @@ class Session:
             self._looked_away = self._speller.attention < 0.5
 
     def _begin_trial(self, now: float) -> None:
-        layout, count = self._speller.layout, self._decoder.max_repetitions
+        layout = self._speller.layout
+        count = self._speller.max_repetitions
         order = flash_order(layout, count, random_state=self._rng)
         codes = [code for code in order if code is not None]
         self._n_trials += 1
         self._trial = _Trial(self._n_trials, codes, self._head.choose(self.view), now)
-        self._chosen, groups = None, {code: i for i, code in enumerate(layout)}
+        self._chosen = None
+        groups = {code: i for i, code in enumerate(layout)}
         slots = [None if code is None else groups[code] for code in order]
         self._link.send({"type": "trial", "number": self._n_trials, "slots": slots})
 
     def _end_trial(self) -> None:
         if self._trial is not None:
             self._speller.cancel()
-        self._last, self._trial = self._trial or self._last, None
+        self._last = self._trial or self._last
+        self._trial = None
         self._rest_from = self._head.now()
 
     def _pause(self, why: str) -> None:
@@ -237,10 +262,12 @@ class Session:
         self._end_trial()
 
     def _tell(self, notice: str) -> None:
-        self._notice, self._noticed_at = notice, self._head.now()
+        self._notice = notice
+        self._noticed_at = self._head.now()
 
     def _setup(self) -> dict[str, Any]:
-        layout, writes = self._speller.layout, self._decoder._reading.writes
+        layout = self._speller.layout
+        writes = self.view.writes
         acting = [key for key in writes if not writes[key]]
         return {
             "type": "setup",
@@ -248,13 +275,14 @@ class Session:
             "groups": list(layout.values()),
             "wordKeys": [key for key in acting if key in COMPLETION_KEYS],
             "actingKeys": acting,
-            "language": getattr(self._decoder.language, "language", None),
+            "language": getattr(self._speller.language, "language", None),
             "simulated": self._head.simulated,
             "folder": str(self._folder.path),
         }
 
     def _state(self) -> dict[str, Any]:
-        view, old = self.view, self._head.now() > self._noticed_at + _NOTICE
+        view = self.view
+        old = self._head.now() > self._noticed_at + _NOTICE
         notice = "" if old and self._running else self._notice
         return {
             "type": "state",
@@ -265,7 +293,7 @@ class Session:
             "open": view.text[len(view.final_text) :],
             "unread": view.n_unread,
             "learning": view.learning,
-            "words": {key: word for key, (word, _) in view.offers.items()},
+            "words": {key: offer.word for key, offer in view.offers.items()},
             "cue": view.cue,
             "chosen": self._chosen,
             "notice": self._signal.trouble or self._folder.trouble or notice,

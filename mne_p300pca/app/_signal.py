@@ -1,46 +1,45 @@
-"""The EEG as it arrives: aligned, and watched."""
+"""Whether the EEG that arrives can be typed with."""
+
+from typing import Any
 
 import numpy as np
 
-from ..core._utils import Array
-from ..online._clock import Aligner
+from ..online import Delivery, Feed
 from ._quality import signal_quality
 from ._sources import Head
 
-#: The seconds that the newest sample may be old, and that quality is judged on.
-_STALL, _JUDGED = 3.0, 2.0
+#: The seconds that the newest sample may be old.
+_STALL = 3.0
+#: The seconds that quality is judged on.
+_JUDGED = 2.0
 
 
-class Signal:
-    """Pulls samples, and knows whether flashes could be matched with them."""
+class SignalWatch:
+    """Keeps the last seconds of a feed, and says what is wrong with it."""
 
     def __init__(self, head: Head) -> None:
-        self._head, self.aligner = head, Aligner(head.stream_rate)
+        self._head = head
+        self._feed = Feed(head, head.now, _STALL)
         self._recent = np.zeros((len(head.ch_names), 0))
-        self._heard_at, self._age = -np.inf, 0.0
 
-    def pull(self, timeout: float) -> Array:
-        """Return the next samples, with NaN for any that were lost."""
-        samples, stamps = self._head.pull(timeout)
-        if len(stamps):
-            self._heard_at = self._head.now()
-            self._age = self._heard_at - stamps[-1]
+    def step(self, markers: list[tuple[float, Any]], timeout: float) -> Delivery:
+        """Step the feed, and take note of its samples."""
+        delivery = self._feed.step(markers, timeout)
+        if delivery.arrived.size:
             size = round(_JUDGED * self._head.sfreq)
-            self._recent = np.hstack([self._recent, samples])[:, -size:]
-            return self.aligner.samples(samples, stamps)
-        if self._is_silent():
+            self._recent = np.hstack([self._recent, delivery.arrived])[:, -size:]
+        elif self._feed.is_stalled:
             self._recent = self._recent[:, :0]
-            if self.aligner.is_holding:
-                return self.aligner.flush()
-        return samples
+        return delivery
 
     @property
     def trouble(self) -> str | None:
         """Why nothing can be typed now."""
-        if self._is_silent():
+        offset = self._feed.stamp_offset
+        if offset is None or self._feed.is_stalled:
             return "No EEG is arriving."
-        if abs(self._age) > _STALL:
-            side = "behind" if self._age > 0 else "ahead of"
+        if abs(offset) > _STALL:
+            side = "behind" if offset < 0 else "ahead of"
             return (
                 f"The EEG's timestamps are {side} this computer's LSL clock, so "
                 "flashes cannot be matched with it."
@@ -50,7 +49,5 @@ class Signal:
     def quality(self) -> list[tuple[str, str, float | None]]:
         """Return each channel's name, a verdict, and its size in microvolts."""
         found = signal_quality(self._recent, self._head.sfreq)
-        return [(n, *q) for n, q in zip(self._head.ch_names, found, strict=True)]
-
-    def _is_silent(self) -> bool:
-        return self._head.now() - self._heard_at > _STALL
+        pairs = zip(self._head.ch_names, found, strict=True)
+        return [(name, verdict, size) for name, (verdict, size) in pairs]

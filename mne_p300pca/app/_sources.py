@@ -7,13 +7,11 @@ from typing import Protocol
 
 import numpy as np
 
-from ..core._utils import Array, Seed
-from ..language._keys import is_backspace
-from ..online import OnlineSpeller
-from ..online._amplifier import Amplifier, Source
-from ..online._lsl import load_lsl
-from ..simulation._stream import SimulatedStream
-from ._view import View
+from ..core import Array, Seed
+from ..language import is_backspace
+from ..online import Amplifier, OnlineSpeller, Source, load_lsl
+from ..simulation import SimulatedStream
+from ..speller import View
 
 #: The simulated samples come this many seconds late, so that a flash is known by then.
 _LAG = 0.1
@@ -77,19 +75,21 @@ class SimulatedHead:
         seed: Seed = None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
-        assert speller._speller._reading is not None
-        writes = speller._speller._reading.writes
+        writes = speller.snapshot.view.writes
         if not wanted or not all(writes[key] for key in wanted):
             raise ValueError("The simulated text needs keys that write, and no others.")
         self.ch_names = speller.ch_names
-        self.sfreq = self.stream_rate = speller.sfreq
+        self.sfreq = speller.sfreq
+        self.stream_rate = speller.sfreq
         self._stream = SimulatedStream(self.ch_names, self.sfreq, amplitude, seed)
         erasers = (key for key in writes if is_backspace(key) and not writes[key])
-        self._wanted, self._backspace = list(wanted), next(erasers, None)
+        self._wanted = list(wanted)
+        self._backspace = next(erasers, None)
         #: The text after each of the keys.
         self._stages = list(accumulate((writes[key] for key in wanted), initial=""))
         self._attended: str | None = None
-        self._clock, self._origin = clock, clock()
+        self._clock = clock
+        self._origin = clock()
 
     def now(self) -> float:
         """Read the clock."""
@@ -116,13 +116,14 @@ class SimulatedHead:
         self._stream.flash(sample, self._attended in lit)
 
     def _next(self, view: View) -> str | None:
-        text, stages = "".join(view.pieces), self._stages
+        text = "".join(view.pieces)
+        stages = self._stages
         done = stages.index(text) if text in stages else len(view.pieces)
         if view.learning:  # it needs something attended, even beyond the text
             return self._wanted[(done + view.n_unread) % len(self._wanted)]
         if text not in stages and self._backspace is not None:
             return self._backspace
-        for key, (_, added) in view.offers.items():
-            if text + added in stages:
+        for key, offer in view.offers.items():
+            if text + offer.adds in stages:
                 return key
         return self._wanted[done] if done < len(self._wanted) else None

@@ -1,10 +1,18 @@
 """A score for each flash."""
 
-from ._blda import BLDA
-from ._p300 import P300Classifier, read_classifier
-from ._peak import PeakClassifier
-from ._self_training import SelfTrainingP300
+from .linear._blda import BLDA
+from .linear._calibration import flash_scores
+from .linear._peak import PeakClassifier
+from .linear._regression import best_ridge, fisher_targets
+from .matched._filter import FittedFilter, beats_chance, bin_size, separation_of
+from .matched._model_file import StoredModel
+from .matched._noise import Design
+from .matched._p300 import P300Classifier, read_classifier
+from .matched._training import TrainingSet
+from .unlabelled._alternation import SURE, UnlabelledFit, learn
+from .unlabelled._self_training import SelfTrainingP300
 
+# Users are promised these. The other names above are for the other parts.
 __all__ = [
     "BLDA",
     "P300Classifier",

@@ -12,14 +12,21 @@ from functools import partial
 from pathlib import Path
 
 from ..classifiers import P300Classifier, read_classifier
-from ..core._layout import COMPETITION_LAYOUT, Layout, as_text
-from ..core._utils import check_number, logger, warn
-from ..evaluation._person import targets_of
-from ..online import OnlineSpeller
-from ..online._amplifier import Amplifier
-from ..online._lsl import load_lsl, loopback_only
-from ..online._player import Tape, play, read_tape, simulate_tape
-from ..online._session import Streams, run_session
+from ..core import COMPETITION_LAYOUT, Layout, as_text, check_number, logger, warn
+from ..evaluation import targets_of
+from ..online import (
+    Amplifier,
+    OnlineSpeller,
+    SessionMarkers,
+    Streams,
+    Tape,
+    load_lsl,
+    loopback_only,
+    play,
+    read_tape,
+    run_session,
+    simulate_tape,
+)
 from ..simulation import simulate_speller
 from ..speller import Decision
 from ._options import (
@@ -47,18 +54,21 @@ def online(args: Namespace, say: Say) -> None:
     if args.save and not args.adapt:
         raise ValueError("--save needs --adapt: without it, nothing is learned.")
     save = output_path(args, args.save) if args.save else None
-    model, language = args.model and read_classifier(args.model), language_from(args)
+    model = args.model and read_classifier(args.model)
+    language = language_from(args)
     layout = layout_from(args) or (model and model.layout_)
     if model is None and not args.adapt:
         model = _simulated_model(layout or COMPETITION_LAYOUT)
     if replaying:
         like = model and {"ch_names": model.ch_names_, "sfreq": model.signature_.rate}
         tape = _tape(args, args.replay, say, layout, **(like or {}))
-        layout, own = tape.layout, secrets.token_hex(3)
+        layout = tape.layout
+        own = secrets.token_hex(3)
         names = args.eeg or f"replay-eeg-{own}", args.markers or f"replay-markers-{own}"
         described = {}
     else:
-        names, described = (args.eeg, args.markers), given(args, "ch_names", "units")
+        names = (args.eeg, args.markers)
+        described = given(args, "ch_names", "units")
     make_speller = partial(
         OnlineSpeller,
         model,
@@ -76,7 +86,8 @@ def online(args: Namespace, say: Say) -> None:
             stack.enter_context(loopback_only())
         load_lsl()
         if replaying:
-            pool, cancel = stack.enter_context(ThreadPoolExecutor(1)), threading.Event()
+            pool = stack.enter_context(ThreadPoolExecutor(1))
+            cancel = threading.Event()
             stack.callback(cancel.set)
             player = pool.submit(play, tape, names, args.speed, args.timeout, cancel)
             player.add_done_callback(_tell_failure)
@@ -94,7 +105,9 @@ def _spell_live(
     speller: OnlineSpeller, news: Iterator[list[Decision]], say: Say
 ) -> None:
     def text() -> str:
-        return speller._speller._spaced_text()
+        if speller.language is not None:
+            return speller.text
+        return as_text(speller.snapshot.view.pieces)
 
     symbols: list[str] = []
     try:
@@ -104,7 +117,7 @@ def _spell_live(
                 say(
                     f"{decision.symbol}  probability {decision.probability:.3f}, "
                     f"{decision.n_flashes} flashes"
-                    + (", still learning" * (not speller.reliable))
+                    + ("" if speller.reliable else ", still learning")
                 )
             if speller.text != "".join(symbols):
                 say(f"Now reads: {text()}")
@@ -151,7 +164,7 @@ def _tape(
     **simulated: object,
 ) -> Tape:
     check_number("--speed", args.speed, 0, strict=True)
-    marks = args.start_marker, args.stop_marker
+    marks = SessionMarkers(args.start_marker, args.stop_marker)
     if files:
         options = given(args, *FILE_OPTIONS)
         if args.events and len(args.events) != len(files):

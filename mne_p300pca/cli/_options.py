@@ -11,8 +11,15 @@ from typing import Any
 from sklearn.pipeline import make_pipeline
 
 from ..classifiers import BLDA, P300Classifier
-from ..core import ChannelScaler, Layout, SliceableEpochs
-from ..core._files import check_writable, parts_of, read_text, reading
+from ..core import (
+    ChannelScaler,
+    Layout,
+    SliceableEpochs,
+    check_writable,
+    parts_of,
+    read_text,
+    reading,
+)
 from ..features import DWTFeatures
 from ..io import read_flashes
 from ..language import LanguageModel
@@ -107,9 +114,11 @@ def read_files(files: list[str], options: dict[str, Any]) -> SliceableEpochs:
 
 def free_name(stem: str, suffix: str) -> Path:
     """Return a name in the current folder that no file has."""
-    path, number = Path(stem + suffix), 1
+    path = Path(stem + suffix)
+    number = 1
     while path.exists():
-        path = Path(f"{stem}-{(number := number + 1)}{suffix}")
+        number += 1
+        path = Path(f"{stem}-{number}{suffix}")
     return path
 
 

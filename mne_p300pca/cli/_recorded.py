@@ -7,15 +7,25 @@ from typing import Any
 
 from .. import evaluation, io, speller
 from ..classifiers import P300Classifier
-from ..core._description import descriptions_of
-from ..core._files import check_writable, write_csv
-from ..core._layout import COMPETITION_LAYOUT, as_text
-from ..core._utils import logger, warn
-from ..evaluation._person import Evaluation, labelled, targets_of
-from ..evaluation._response import find_peaks
-from ..evaluation._trials import fit_trials, trial_table
-from ..report import make_report
-from ..report._summary import decoding_lines
+from ..core import (
+    COMPETITION_LAYOUT,
+    as_text,
+    check_writable,
+    descriptions_of,
+    logger,
+    plural,
+    warn,
+    write_csv,
+)
+from ..evaluation import (
+    Evaluation,
+    find_peaks,
+    fit_trials,
+    labelled,
+    targets_of,
+    trial_table,
+)
+from ..report import decoding_lines, make_report
 from ..simulation import simulate_speller
 from ._options import (
     Say,
@@ -46,7 +56,7 @@ def demo(args: Namespace, say: Say) -> None:
         word = as_text(speller.spell(scores, new, count))
         right, total = curve.loc[count]
         say(
-            f"  {word}  from {count} repetition{'s' * (count > 1)} "
+            f"  {word}  from {count} {plural('repetition', count)} "
             f"({right:.0%} of all {total:.0f} such attempts are right)"
         )
     dynamic = speller.DynamicSpeller(COMPETITION_LAYOUT)
@@ -65,10 +75,8 @@ def evaluate(args: Namespace, say: Say) -> None:
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise ValueError("--report and --trials name the same file.")
     language = language_from(args)
-    epochs, estimator = (
-        labelled(read_files(args.files, reader_options(args))),
-        estimator_from(args),
-    )
+    epochs = labelled(read_files(args.files, reader_options(args)))
+    estimator = estimator_from(args)
     result = evaluation.evaluate(
         epochs,
         estimator,
@@ -119,7 +127,7 @@ def _report(*args: Any, **options: Any) -> None:
 def _describe(result: Evaluation) -> str:
     lines = decoding_lines(result)
     if result.curve is not None and len(result.attended or ()) > 1:
-        plain = "  without language" * ("without_language" in result.curve)
+        plain = "  without language" if "without_language" in result.curve else ""
         lines += ["", f"repetitions  accuracy  attempts  bits/min{plain}"]
         for count, row in result.curve.iterrows():
             lines.append(

@@ -7,16 +7,31 @@ from pathlib import Path
 from typing import Any
 
 from .. import speller
-from ..classifiers import P300Classifier, SelfTrainingP300, read_classifier
-from ..classifiers._p300 import stored_of
-from ..classifiers._unlabelled import beats_chance, separation_of
-from ..core import Layout, SliceableEpochs
-from ..core._description import descriptions_of
-from ..core._layout import COMPETITION_LAYOUT, as_text
-from ..core._table import is_speller, lit_matrix, symbols_of
-from ..core._utils import check_number, collect_warnings, log_level, logger, warn
-from ..evaluation._person import labelled, targets_of
-from ..speller._rate import repetitions_needed
+from ..classifiers import (
+    P300Classifier,
+    SelfTrainingP300,
+    beats_chance,
+    read_classifier,
+    separation_of,
+)
+from ..core import (
+    COMPETITION_LAYOUT,
+    Layout,
+    SliceableEpochs,
+    as_text,
+    check_number,
+    collect_warnings,
+    descriptions_of,
+    is_speller,
+    lit_matrix,
+    log_level,
+    logger,
+    plural,
+    symbols_of,
+    warn,
+)
+from ..evaluation import labelled, targets_of
+from ..speller import repetitions_needed
 from ._options import (
     FILTER_OPTIONS,
     Say,
@@ -33,11 +48,14 @@ _SAVED = re.compile(r"[-_]epo\.fif(\.gz)?$", re.IGNORECASE)
 
 def spell(args: Namespace, say: Say) -> None:
     """Spell recordings, with a calibration or without, and print a line for each."""
-    options, n_train = reader_options(args), len(args.train or ())
+    options = reader_options(args)
+    n_train = len(args.train or ())
     events = args.events or [None] * (n_train + len(args.test))
     if len(events) != n_train + len(args.test):
         raise ValueError("Give --events for each file: --train first, then --test.")
-    language, model, layout = language_from(args), None, None
+    language = language_from(args)
+    model = None
+    layout = None
     if args.train:
         own = {"events": events[:n_train], **({"layout": None} if args.target else {})}
         known = labelled(read_files(args.train, {**options, **own}))
@@ -78,22 +96,26 @@ def train(args: Namespace, say: Say) -> None:
     model.layout_ = options["layout"] or model.layout_
     model.save(args.output, overwrite=args.overwrite)
     say(f"Wrote {args.output}, trained on {len(epochs)} flashes.")
-    trained, table = stored_of(model).trained, epochs.metadata
+    trained = model.to_stored().trained
+    table = epochs.metadata
     say(f"Held-out AUC: {model.auc_:.3f}, where guessing gives 0.5.")
     if not beats_chance(trained):
         return warn(
             "This calibration is no better than chance. Check the labels, the markers "
             "and the electrodes, or record more."
         )
-    groups, where = list(COMPETITION_LAYOUT.values()), " of a 6 x 6 matrix"
+    groups = list(COMPETITION_LAYOUT.values())
+    where = " of a 6 x 6 matrix"
     if is_speller(table):
         rounds = table.groupby(["character", "repetition"])["lit"]
-        groups, where = max((lit.tolist() for _, lit in rounds), key=len), ""
+        groups = max((lit.tolist() for _, lit in rounds), key=len)
+        where = ""
     lit = lit_matrix(groups, symbols_of(groups))
     count = repetitions_needed(separation_of(trained), lit)
+    amount = f"about {count}" if count else "over 30"
     say(
         f"Expect 90% of the characters{where} right from "
-        f"{f'about {count}' if count else 'over 30'} repetition{'s' * (count != 1)}, "
+        f"{amount} {plural('repetition', count)}, "
         "and from more on another day."
     )
     if args.n_channels is not None:
@@ -147,7 +169,8 @@ def _self_train(
         counts = epochs.metadata.groupby("character")["repetition"]
         early = epochs.metadata["repetition"] - counts.transform("min") < n_repetitions
         epochs = epochs[early.to_numpy()]
-    model, table = SelfTrainingP300(initial).fit(epochs), epochs.metadata
+    model = SelfTrainingP300(initial).fit(epochs)
+    table = epochs.metadata
     if not model.reliable_:
         warn(
             "What was learned without labels is no better than chance, so this text "
@@ -173,5 +196,6 @@ def _same_file(first: str, second: str) -> bool:
 
 def _trained_with(model: P300Classifier) -> dict[str, Any]:
     """Return the reader's options that give the epochs that a model expects."""
-    times, band = model.signature_.times, model.signature_.band
+    times = model.signature_.times
+    band = model.signature_.band
     return {"tmin": times[0], "tmax": times[-1], **(vars(band) if band else {})}

@@ -3,10 +3,9 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ..core._files import check_writable
+from ..core import check_writable
 from ..evaluation import evaluate_study
-from ..report import make_study_report
-from ..report._study import study_lines
+from ..report import make_study_report, study_lines
 from ._options import (
     Say,
     as_flags,
@@ -46,7 +45,7 @@ def study(args: Namespace, say: Say) -> None:
         if isinstance(row["error"], str):
             say(f"{row['person']}: failed. {as_flags(row['error'])}")
         else:
-            doubt = ", with warnings" * bool(row["warnings"])
+            doubt = ", with warnings" if row["warnings"] else ""
             say(f"{row['person']}: AUC {row['auc']:.3f}{doubt}")
     say("\n".join(study_lines(table)))
     say(f"Wrote {folder / 'people.csv'} and {folder / 'report.html'}")

@@ -8,12 +8,15 @@ from sklearn.pipeline import Pipeline
 
 from .. import evaluation, viz
 from ..classifiers import BLDA, P300Classifier, PeakClassifier
-from ..core import ChannelScaler
-from ..core._files import write_csv
-from ..core._gate import data_channels
-from ..core._table import is_speller
-from ..core._utils import check_number, logger
-from ..evaluation._person import labelled, make_folds, targets_of
+from ..core import (
+    ChannelScaler,
+    check_number,
+    data_channels,
+    is_speller,
+    logger,
+    write_csv,
+)
+from ..evaluation import labelled, make_folds, targets_of
 from ..features import DWTFeatures
 from ..pca import SERPCA, SPRPCA, SSPRPCA, KaiserPCA, ResidualPowerPCA
 from ..pipelines import channel_selectors
@@ -58,10 +61,12 @@ def sweep(args: Namespace, say: Say) -> None:
         raise ValueError("--table and --plot name the same file.")
     epochs = labelled(read_files(args.files, reader_options(args)))
     if "channels" in asked:
-        what, method = "channels", args.method or "blda"
+        what = "channels"
+        method = args.method or "blda"
         steps, key, values = _channels(args, len(data_channels(epochs.info)))
     else:
-        what, method = "threshold", args.method or "peak"
+        what = "threshold"
+        method = args.method or "peak"
         steps, key, values = _thresholds(args)
     model = Pipeline([(type(s).__name__, s) for s in (*steps, *_classifier(method))])
     scoring: dict[str, Any] = {"AUC": "roc_auc"}
@@ -92,13 +97,13 @@ def sweep(args: Namespace, say: Say) -> None:
     figure = viz.plot_sweep(result, show=False)
     figure.axes[0].set_xlabel(what.capitalize())
     figure.savefig(plot, dpi=120)
-    logger.info(f"Wrote {plot}" + f" and {path}" * bool(path))
+    logger.info(f"Wrote {plot} and {path}" if path else f"Wrote {plot}")
 
 
 def _thresholds(args: Namespace) -> tuple[list[Any], str, list[Any]]:
     rule, usual = _RULES[args.rule or "sspr"]
     for value in args.thresholds or ():
-        check_number("--thresholds", value, 0, rule._largest_threshold)
+        check_number("--thresholds", value, 0, rule.max_threshold)
     return [rule()], "threshold", sorted(set(args.thresholds or usual))
 
 

@@ -11,20 +11,24 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
-from ..app import _keyboard
-from ..app._folder import Folder, check_folder
-from ..app._messages import Timing
-from ..app._session import Session
-from ..app._sources import Head, RealHead, SimulatedHead
+from ..app import (
+    COMPLETION_KEYS,
+    Folder,
+    Head,
+    RealHead,
+    Session,
+    SimulatedHead,
+    Timing,
+    check_folder,
+    keyboard,
+    lacks_backspace,
+    symbols_in,
+)
 from ..classifiers import P300Classifier, read_classifier
-from ..core._codes import STOP, Code
-from ..core._utils import check_number, logger, require, warn
-from ..language import LanguageModel
-from ..language._model import can_write
-from ..online import OnlineSpeller
-from ..online._amplifier import Source
-from ..online._lsl import load_lsl, loopback_only, marker_outlet
-from ..simulation._speller import CHANNELS
+from ..core import STOP, Code, check_number, logger, require, warn
+from ..language import LanguageModel, can_write
+from ..online import OnlineSpeller, Source, load_lsl, loopback_only, marker_outlet
+from ..simulation import CHANNELS
 from ._options import Say, free_name, given, in_flags, language_from, layout_from
 
 _AMPLIFIER = ("ch_names", "units", "picks", "exclude")
@@ -33,7 +37,7 @@ _AMPLIFIER = ("ch_names", "units", "picks", "exclude")
 def type_(args: Namespace, say: Say) -> None:
     """Type on a page in the browser, with an amplifier or simulated."""
     require("aiohttp", "app", "The speller page")
-    from ..app._server import Server, listen
+    from ..app import Server, listen
 
     _check_options(args)
     seconds = given(args, "flash", "interval", "pause")
@@ -73,7 +77,8 @@ def type_(args: Namespace, say: Say) -> None:
         while not stop.is_set():
             session.step()
             if text != session.view.text:
-                say(f"Now reads: {(text := session.view.text)}")
+                text = session.view.text
+                say(f"Now reads: {text}")
     raise KeyboardInterrupt
 
 
@@ -92,21 +97,23 @@ def _check_options(args: Namespace) -> None:
 def _speller_from(
     args: Namespace, model: P300Classifier | None
 ) -> Callable[..., OnlineSpeller]:
-    layout = chosen = layout_from(args)
+    chosen = layout_from(args)
+    layout = chosen
     if layout is None and model is not None and model.layout_ is not None:
-        layout = None if _keyboard.lacks_backspace(model.layout_) else model.layout_
+        layout = None if lacks_backspace(model.layout_) else model.layout_
     if args.language is not None:
         language = language_from(args)
     else:
         language = LanguageModel("en", map(Path, args.own_texts or ()))
         if layout is not None and not can_write(language, layout.symbols):
             language = language_from(args)
-    layout = layout or _keyboard.keyboard(getattr(language, "language", None))
-    keys = [key for key in _keyboard.COMPLETION_KEYS if key in layout.symbols]
+    layout = layout or keyboard(getattr(language, "language", None))
+    keys = [key for key in COMPLETION_KEYS if key in layout.symbols]
     if keys and language is None:
         if chosen is not None:
             raise ValueError(f"The keys {' '.join(keys)} need a --language.")
-        layout, keys = _keyboard.keyboard(None), []
+        layout = keyboard(None)
+        keys = []
     return partial(
         OnlineSpeller,
         model,
@@ -122,7 +129,7 @@ def _speller_from(
 def _to_copy(args: Namespace, speller: OnlineSpeller) -> list[str]:
     layout = speller.layout
     if args.calibrate:
-        return _keyboard.symbols_in(" ".join(args.calibrate), layout)
+        return symbols_in(" ".join(args.calibrate), layout)
     if len(layout.symbols) == 2 and not speller.reliable:
         logger.info("Of two items, either could be the attended one: copying first.")
         return list(layout.symbols * 2)
@@ -139,7 +146,7 @@ def _head(
             if model is None:
                 return RealHead(source, None, None)
             return RealHead(source, speller.ch_names, speller.sfreq)
-    wanted = _keyboard.symbols_in(" ".join(args.simulate), speller.layout)
+    wanted = symbols_in(" ".join(args.simulate), speller.layout)
     return SimulatedHead(wanted, speller)
 
 
@@ -151,7 +158,8 @@ def _published(
     if name is None:
         yield None
         return
-    outlet, clock = marker_outlet(name), load_lsl().local_clock
+    outlet = marker_outlet(name)
+    clock = load_lsl().local_clock
     offset = clock() - head.now() if head.simulated else 0.0
     try:
         yield lambda code, stamp: outlet.push_sample([str(code)], stamp + offset)
@@ -164,7 +172,8 @@ def _published(
 @contextmanager
 def _stop_signals() -> Iterator[threading.Event]:
     """Let Ctrl-C, or a closed terminal, end the session between two steps."""
-    stop, before = threading.Event(), {}
+    stop = threading.Event()
+    before = {}
     if threading.current_thread() is threading.main_thread():
         for name in ("SIGINT", "SIGTERM", "SIGHUP"):
             number = getattr(signal, name, None)

@@ -1,14 +1,157 @@
 """The input gate, sliceable Epochs, the flash table and shared filters."""
 
-from ._epochs import SliceableEpochs, as_sliceable
-from ._flashes import make_flashes
-from ._layout import Layout
-from ._transformers import ChannelScaler, EpochsToArray
+from .estimators._base import EpochsEstimator, EpochsTransformer, FeatureInput
+from .estimators._folds import class_folds, fold_labels, held_out_splits
+from .estimators._gate import Batch, EpochsLike, is_epochs, read_input
+from .estimators._labels import read_labels
+from .estimators._sharing import Sharing, sharing_of
+from .estimators._signature import Signature
+from .estimators._transformers import ChannelScaler, EpochsToArray
+from .flashes._character import Character, characters_in
+from .flashes._codes import (
+    SAME_MOMENT,
+    START,
+    STOP,
+    Code,
+    answers_to,
+    as_code,
+    list_markers,
+    marker_code,
+    plain_code,
+    spellings,
+    written_twice,
+)
+from .flashes._cutting import (
+    Run,
+    Signal,
+    annotate_flashes,
+    annotation_samples,
+    cut_runs,
+    flash_epochs,
+    make_flashes,
+    usable_flashes,
+    window_samples,
+)
+from .flashes._description import Description, attach, descriptions_of, summary_lines
+from .flashes._layout import (
+    COMPETITION_LAYOUT,
+    Layout,
+    LayoutLike,
+    as_layout,
+    as_text,
+    layout_from_fields,
+    layout_to_fields,
+)
+from .flashes._table import (
+    PAUSE,
+    check_text,
+    find_bursts,
+    find_characters,
+    flash_timing,
+    flashes_per_repetition,
+    is_speller,
+    join_tables,
+    layout_of,
+    lit_matrix,
+    oddball_table,
+    read_speller_table,
+    speller_table,
+    symbols_of,
+)
+from .signals._causal import CausalFilter
+from .signals._channels import (
+    MARKER_NAME,
+    Picks,
+    add_positions,
+    data_channels,
+    find_channel,
+    has_position,
+    make_info,
+    not_eeg,
+    standard_names,
+)
+from .signals._clock import (
+    PERSIST,
+    RATE_TOLERANCE,
+    RESTART,
+    Clock,
+    Jitter,
+    find_losses,
+    same_rate,
+    step_at,
+)
+from .signals._epochs import (
+    SliceableEpochs,
+    as_sliceable,
+    epochs_like,
+    event_rate,
+    is_epochs_list,
+    metadata_of,
+    stack_epochs,
+)
+from .signals._filters import LIVE, Band
+from .signals._notes import is_simulated, note_simulated
+from .signals._sampling import bin_means, delayed_by, times_matrix
+from .signals._units import (
+    band_amplitudes,
+    better_unit,
+    is_plausible,
+    known_unit,
+    stream_volts,
+    volts_per,
+)
+from .statistics._attention import Belief, Expected, weigh
+from .statistics._evidence import Contrast, flash_ratios, symbol_evidence
+from .statistics._scores import (
+    area_under_roc,
+    chance_auc,
+    class_moments,
+    class_separation,
+    loudness_weights,
+)
+from .support._arrays import (
+    Array,
+    Seed,
+    batches,
+    flat,
+    inverse_scale,
+    listed,
+    log_mean,
+    true_runs,
+)
+from .support._checks import check_choice, check_number
+from .support._files import (
+    LEGACY,
+    PathLike,
+    as_paths,
+    check_writable,
+    first_bytes,
+    parts_of,
+    read_text,
+    reading,
+    text_encoding,
+    write_atomically,
+    write_csv,
+)
+from .support._messages import (
+    T,
+    Verbose,
+    collect_warnings,
+    log_level,
+    logger,
+    plural,
+    progress,
+    require,
+    warn,
+)
+from .support._threads import in_threads, n_threads, one_thread, threads
 
+# Users are promised these. The other names above are for the other parts.
 __all__ = [
     "ChannelScaler",
     "EpochsToArray",
     "Layout",
+    "Sharing",
     "SliceableEpochs",
     "as_sliceable",
     "make_flashes",

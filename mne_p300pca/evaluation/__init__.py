@@ -1,7 +1,12 @@
 """How well one person, or a whole study, is decoded."""
 
-from ._person import Evaluation, evaluate
-from ._study import evaluate_study
-from ._sweep import Sweep, sweep
+from .person._condensed import condensed
+from .person._evaluate import Evaluation, evaluate, labelled, make_folds, targets_of
+from .person._response import P300_WINDOW, Peak, find_peaks
+from .person._trials import fit_trials, trial_table
+from .study._results import responses_in
+from .study._study import evaluate_study
+from .sweeps._sweep import Sweep, sweep
 
-__all__ = ["Evaluation", "evaluate", "evaluate_study", "Sweep", "sweep"]
+# Users are promised these. The other names above are for the other parts.
+__all__ = ["Evaluation", "Sweep", "evaluate", "evaluate_study", "sweep"]

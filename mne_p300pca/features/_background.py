@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from ..core._utils import Array, batches, inverse_scale
+from ..core import Array, batches, inverse_scale, loudness_weights
 
 #: More epochs than this no longer change the model.
 _ENOUGH = 1500
@@ -21,7 +21,8 @@ class Whitener:
 
     def __call__(self, data: Array) -> Array:
         """Whiten (n_epochs, n_channels, n_times)."""
-        size, order = self.n_channels, len(self.factor) // self.n_channels - 1
+        size = self.n_channels
+        order = len(self.factor) // self.n_channels - 1
         out = np.empty(data.shape)
         for rows in batches(len(data), data[0].size * (order + 1), 2**19):
             lagged = _lagged(data[rows], order)
@@ -39,8 +40,7 @@ def fit_whitener(noise: Array, order: int) -> Whitener:
     gain = inverse_scale(np.sqrt(np.median(power, axis=0)))
     if not gain.any():
         raise ValueError("The epochs do not differ from each other on any channel.")
-    loudness = power @ gain**2
-    trust = np.median(loudness) / loudness.clip(min=np.median(loudness))
+    trust = loudness_weights(power @ gain**2)
     size = len(gain) * (order + 1)
     moments = np.zeros((size, size))
     for rows in batches(len(noise), noise[0].size * (order + 1), 2**19):

@@ -8,8 +8,7 @@ import numpy as np
 import pywt
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._gate import EpochsLike, EpochsTransformer
-from ..core._utils import Array, check_number
+from ..core import Array, EpochsLike, EpochsTransformer, Sharing, check_number
 
 #: Up to this length the transform is applied as one matrix, which is much faster.
 _MATRIX_LIMIT = 1024
@@ -70,6 +69,8 @@ class DWTFeatures(EpochsTransformer, auto_wrap_output_keys=("transform",)):
     >>> p3.DWTFeatures().fit(flashes).bands_
     ['A5', 'D5', 'D4']
     """
+
+    sweep_sharing = Sharing()
 
     def __init__(
         self,

@@ -12,14 +12,13 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
 
-from ..core._folds import fold_labels
-from ..core._sampling import delayed_by
-from ..core._utils import Array, flat
+from ..core import Array, delayed_by, flat, fold_labels
 from ._background import Whitener, fit_whitener
 
 #: How far back the background's model looks, in seconds.
 _MEMORY = 0.1
-_N_LAGS, _N_FOLDS = 61, 10
+_N_LAGS = 61
+_N_FOLDS = 10
 #: More rounds align the noise of a weak response, and lose accuracy.
 _N_ROUNDS = 2
 _GAIN_VARIANCES = (0.02, 0.05, 0.1, 0.2, 0.4)
@@ -115,7 +114,8 @@ class JitterModel:
         """Weigh the lags of each trial."""
         fit, gains, doubt = matches.likelihood(self._gain_variance)
         weights = softmax(fit + np.log(self._prior), axis=1)
-        lag, gain = weights @ self.lags, (weights * gains).sum(axis=1)
+        lag = weights @ self.lags
+        gain = (weights * gains).sum(axis=1)
         step = self.lags[1] - self.lags[0]
         lag_sd = np.sqrt(weights @ self.lags**2 - lag**2 + step**2 / 12)
         variance = (weights * (gains**2 + doubt)).sum(axis=1) - gain**2
@@ -126,13 +126,12 @@ class JitterModel:
         size = len(matches.product)
         counts = np.random.default_rng(0).multinomial(size, np.ones(size) / size, 300)
         counts[0] = 1
-        centres, gains = (
-            np.linspace(self.lags[0], self.lags[-1], 301),
-            np.linspace(-1, 4, 51),
-        )
+        centres = np.linspace(self.lags[0], self.lags[-1], 301)
+        gains = np.linspace(-1, 4, 51)
         width = max(np.sqrt(self._prior @ self.lags**2), self.lags[1] - self.lags[0])
         priors = softmax(-(((self.lags - centres[:, None]) / width) ** 2) / 2, axis=1)
-        fine, gain = np.linspace(gains[0], gains[-1], 2001), np.ones(1)
+        fine = np.linspace(gains[0], gains[-1], 2001)
+        gain = np.ones(1)
         fits = [matches.likelihood(self._gain_variance, mean)[0] for mean in gains]
         for _ in range(2):
             fit = matches.likelihood(self._gain_variance, gain[0])[0]
@@ -146,7 +145,8 @@ class JitterModel:
     def _match(self, white: Array, folds: Array) -> Matches:
         product, energy = np.zeros((2, len(white), _N_LAGS))
         for fold in np.unique(folds):
-            rows, delayed = folds == fold, flat(self._templates[fold] @ self._delays)
+            rows = folds == fold
+            delayed = flat(self._templates[fold] @ self._delays)
             product[rows] = flat(white[rows] - self._fixed[fold]) @ delayed.T
             energy[rows] = (delayed**2).sum(axis=1)
         noise = self._noise * self._loudness(white - self._mean)[:, None]
@@ -181,10 +181,13 @@ class JitterModel:
     ) -> None:
         weights = weights * trust[:, None]
         aligned = white @ np.tensordot(weights, self._delays[::-1], 1)
-        templates, means, blurs = [], [], []
+        templates = []
+        means = []
+        blurs = []
         for fold in [*np.unique(self.folds), -1]:
             rest = (self.folds != fold).astype(float)
-            count, total = rest @ (trust * squares), rest @ trust
+            count = rest @ (trust * squares)
+            total = rest @ trust
             mean = np.tensordot(rest / count, aligned, 1)
             templates.append(self._denoised(mean))
             means.append(np.tensordot(rest * trust / total, white, 1))
@@ -198,7 +201,8 @@ class JitterModel:
         Where the background holds the jitter too, look half an epoch away from it.
         """
         delayed = self._templates[-1] @ self._delays[_N_LAGS // 2 + np.array([-1, 1])]
-        slopes, n_bins = delayed[1] - delayed[0], quiet.shape[2]
+        slopes = delayed[1] - delayed[0]
+        n_bins = quiet.shape[2]
         shifts = range(n_bins // 3, 2 * n_bins // 3 + 1) if moves else [0]
         probes = flat(np.array([np.roll(slopes, shift, axis=1) for shift in shifts]))
         power = ((flat(quiet) @ probes.T) ** 2).mean(axis=1) / (slopes**2).sum()

@@ -1,14 +1,9 @@
 """The amplitude and latency of single trials."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from ..core._gate import EpochsLike, read_input
-from ..core._utils import Array, check_choice
-
-Channels = str | int | Sequence[str | int] | None
+from ..core import Array, EpochsLike, Picks, check_choice, read_input
 
 
 def largest_peak(waves: Array, window: slice) -> tuple[Array, Array]:
@@ -30,7 +25,7 @@ def largest_peak(waves: Array, window: slice) -> tuple[Array, Array]:
 def measure_peaks(
     epochs: EpochsLike,
     window: tuple[float, float] = (0.3, 0.6),
-    channels: Channels = None,
+    channels: Picks | None = None,
     polarity: str = "positive",
     *,
     sfreq: float | None = None,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core._utils import Array
+from ..core import Array
 from ._background import fit_whitener
 
 _N_SHUFFLES = 499

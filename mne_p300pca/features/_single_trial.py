@@ -7,11 +7,20 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from ..core._gate import Batch, EpochsLike, EpochsTransformer
-from ..core._labels import read_labels
-from ..core._sampling import bin_means, delayed_by
-from ..core._threads import one_thread
-from ..core._utils import Array, check_choice, inverse_scale, warn
+from ..core import (
+    Array,
+    Batch,
+    EpochsLike,
+    EpochsTransformer,
+    Sharing,
+    bin_means,
+    check_choice,
+    delayed_by,
+    inverse_scale,
+    one_thread,
+    read_labels,
+    warn,
+)
 from ._jitter import JitterModel, Matches, Posterior
 from ._peaks import largest_peak
 from ._presence import chance_of_none
@@ -74,6 +83,8 @@ class SingleTrialERP(EpochsTransformer):
     (150, 3)
     """
 
+    sweep_sharing = Sharing()
+
     def __init__(
         self,
         window: tuple[float, float] = (0.25, 0.65),
@@ -94,7 +105,8 @@ class SingleTrialERP(EpochsTransformer):
         """Learn from targets and non-targets; without ``y``, all are targets."""
         check_choice("polarity", self.polarity, _SIGNS)
         data = self._fit_input(X).data
-        signature, hits = self.signature_, np.ones(len(data), bool)
+        signature = self.signature_
+        hits = np.ones(len(data), bool)
         if y is not None:
             hits = read_labels(y, len(data), self.pos_label)[1]
         if min(hits.sum(), (~hits).sum() or np.inf) < _LEAST_TRIALS:
@@ -109,7 +121,8 @@ class SingleTrialERP(EpochsTransformer):
         self._common = bin_means(common + np.zeros(data.shape[1:]), self._bin)
         with one_thread():
             found = self._fit_model(self._binned(data), hits, span)
-            mean = aligned = trials.mean(axis=0)
+            aligned = trials.mean(axis=0)
+            mean = aligned
             if found is not None:
                 aligned = self._aligned(trials, span)
         self.found_ = self._find_peak(aligned, trials) and found is not None
@@ -117,7 +130,9 @@ class SingleTrialERP(EpochsTransformer):
         if self.found_:
             self.latency_spread_ = self._model.spread
         else:
-            aligned, self.latency_, self.amplitude_ = mean, np.nan, np.nan
+            aligned = mean
+            self.latency_ = np.nan
+            self.amplitude_ = np.nan
             cause = "no such peak" if found else f"p = {self.p_value_:.2g}"
             warn(
                 f"No component was found from {span[0]:.3g} to {span[1]:.3g} s in "
@@ -212,7 +227,8 @@ class SingleTrialERP(EpochsTransformer):
             return None
         trials = binned[hits]
         noise = trials - trials.mean(axis=0) if hits.all() else binned[~hits]
-        rate, reach = self.signature_.rate / self._bin, 0.375 * float(np.ptp(span))
+        rate = self.signature_.rate / self._bin
+        reach = 0.375 * float(np.ptp(span))
         self._model = JitterModel(trials, noise, _taper(times, span), rate, reach)
         found = self._model.fit(trials, noise, bool(hits.all()))
         self._mean_gain = found.gain.mean()
@@ -234,7 +250,8 @@ class SingleTrialERP(EpochsTransformer):
 
     def _find_peak(self, average: Array, trials: Array) -> bool:
         """Take the highest peak among those that stand clearly above their noise."""
-        signature, signs = self.signature_, _SIGNS[self.polarity]
+        signature = self.signature_
+        signs = _SIGNS[self.polarity]
         picks = signature.picks(self.channel)
         waves = np.concatenate([sign * average[picks] for sign in signs])
         index, has_peak = largest_peak(waves, signature.window(self.window))

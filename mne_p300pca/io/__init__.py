@@ -1,10 +1,11 @@
 """Readers of recordings.
 
-Reading has four steps: choose the format (``_formats``), read (a module for each),
-check (``_check``), and label, filter and cut (``_read``).
+``_one_file`` takes a file through its steps, and ``_read`` joins and cuts the files.
+Each folder imports only from those after it: ``steps``, ``formats``, ``markers``,
+``recording``.
 """
 
-from ..core._description import Description
+from ..core import Description
 from ._find import find_recordings
 from ._raw import (
     read_raw_bci2000,
@@ -13,7 +14,7 @@ from ._raw import (
     read_raw_gtec,
 )
 from ._read import inspect, read_continuous, read_flashes
-from ._uci import read_uci_eeg
+from .formats._uci import read_uci_eeg
 
 __all__ = [
     "Description",

@@ -3,10 +3,9 @@
 import re
 from pathlib import Path
 
-from ..core._files import PathLike, first_bytes
-from ..core._utils import warn
-from ._formats import FORMATS
-from ._text_dialect import is_table
+from ..core import PathLike, first_bytes, warn
+from .formats._table import FORMATS
+from .formats.text._dialect import is_table
 
 _TEXT = (".csv", ".tsv", ".txt")
 _BESIDE = re.compile(

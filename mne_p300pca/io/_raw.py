@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import mne
 
-from ..core._files import PathLike
-from ._check import read_annotated
-from ._options import Options
+from ..core import PathLike
+from ._one_file import read_annotated
+from .recording._options import Options
 
 
 def read_raw_bci_competition(path: PathLike) -> mne.io.BaseRaw:

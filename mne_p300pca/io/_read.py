@@ -7,26 +7,35 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..core._description import Description, attach, summary_lines
-from ..core._epochs import SliceableEpochs
-from ..core._files import PathLike, as_paths
-from ..core._filters import Band
-from ..core._flashes import Run, Signal, cut_runs, usable_flashes, window_samples
-from ..core._gate import data_channels
-from ..core._layout import LayoutLike
-from ..core._table import join_tables
-from ..core._utils import Verbose, collect_warnings, log_level, logger, progress
-from ._labelling import Text
-from ._options import Channels, Markers
-from ._runs import (
-    Labelled,
-    count_roles,
-    each_file,
-    make_tables,
-    match_runs,
-    read_labelled,
+from ..core import (
+    Band,
+    Description,
+    LayoutLike,
+    PathLike,
+    Picks,
+    Run,
+    Signal,
+    SliceableEpochs,
+    Verbose,
+    as_paths,
+    attach,
+    collect_warnings,
+    cut_runs,
+    data_channels,
+    join_tables,
+    log_level,
+    logger,
+    progress,
+    summary_lines,
+    usable_flashes,
+    window_samples,
 )
-from ._saved import join_saved
+from ._one_file import read_file
+from .markers._labelling import Text
+from .recording._options import Markers, each_file
+from .steps._file import ReadFile, count_roles
+from .steps._runs import make_tables, match_runs
+from .steps._saved import join_saved
 
 
 def read_flashes(
@@ -47,8 +56,8 @@ def read_flashes(
     units: str | float | None = None,
     marker_column: str | int | None = None,
     stim_channel: str | None = None,
-    picks: Channels | None = None,
-    exclude: Channels | None = None,
+    picks: Picks | None = None,
+    exclude: Picks | None = None,
     events: Any = None,
     delay: float = 0.0,
     eeg_stream: str | None = None,
@@ -115,7 +124,8 @@ def read_flashes(
     SliceableEpochs
         The flashes in volts, with the flash table as ``metadata``.
     """
-    files, band = as_paths(paths), Band.edges(l_freq, h_freq, causal)
+    files = as_paths(paths)
+    band = Band.edges(l_freq, h_freq, causal)
     options = each_file(
         files,
         {
@@ -139,7 +149,8 @@ def read_flashes(
     with log_level(verbose):
         runs = []
         for file, own in zip(progress(files, "Reading"), options, strict=True):
-            runs.append(run := read_labelled(file, own))
+            run = read_file(file, own)
+            runs.append(run)
             if not run.is_cut:
                 run.signal = Signal.from_raw(run.signal)
                 run.signal.filter(band)
@@ -147,17 +158,19 @@ def read_flashes(
                 raise ValueError(f"{file}: saved epochs cannot be filtered causally.")
         tables = make_tables(runs, text)
         match_runs(runs, tables)
-        epochs, first = _cut(runs, tables, (tmin, tmax)), 0
+        epochs = _cut(runs, tables, (tmin, tmax))
+        first = 0
         for run, table in zip(runs, tables, strict=True):
             run.description.runs = (first + np.unique(table["run"])).tolist()
             first = run.description.runs[-1] + 1
-        attach(epochs.info, descriptions := [run.description for run in runs])
+        descriptions = [run.description for run in runs]
+        attach(epochs.info, descriptions)
         logger.info("\n".join(summary_lines(descriptions)))
     return epochs
 
 
 def _cut(
-    runs: list[Labelled], tables: list[pd.DataFrame], window: tuple[float, float]
+    runs: list[ReadFile], tables: list[pd.DataFrame], window: tuple[float, float]
 ) -> SliceableEpochs:
     shared = set.intersection(*(set(run.signal.info["ch_names"]) for run in runs))
     first = runs[0]
@@ -209,13 +222,16 @@ def inspect(
     list of Description
         One for each file. ``print`` shows it in a few lines.
     """
-    files, runs = as_paths(paths), []
+    files = as_paths(paths)
+    runs = []
     for file, own in zip(files, each_file(files, options), strict=True):
-        runs.append(run := read_labelled(file, own, lenient=text is None))
+        run = read_file(file, own, lenient=text is None)
+        runs.append(run)
         if run.flashes is None:
             count_roles(run, None)
         elif not run.is_cut:
-            found, signal = run.description, Signal.from_raw(run.signal)
+            found = run.description
+            signal = Signal.from_raw(run.signal)
             part = Run(
                 found.file, signal, run.onsets, run.flashes.table(), found.dropped
             )
@@ -248,7 +264,7 @@ def read_continuous(
     flashes : pandas.DataFrame
         The flash table, with the ``sample`` of each flash as an index into the data.
     """
-    run = read_labelled(path, each_file([path], options)[0])
+    run = read_file(path, each_file([path], options)[0])
     if run.is_cut:
         raise ValueError(f"{path}: it holds epochs, and no continuous signal.")
     table = join_tables(make_tables([run], text))

@@ -5,7 +5,7 @@ The shares are rough estimates from grammar, and are fitted to no text.
 
 import numpy as np
 
-from ..core._utils import Array
+from ..core import Array
 
 _KINDS = (
     "the a an my your our their his its every",

@@ -55,7 +55,8 @@ class _Folding(dict[int, str]):
         self._letters = letters
 
     def __missing__(self, code: int) -> str:
-        self[code] = folded = self._fold(chr(code))
+        folded = self._fold(chr(code))
+        self[code] = folded
         return folded
 
     def _fold(self, character: str) -> str:
@@ -80,7 +81,8 @@ class Keys:
     """The letters of a layout, and what each of its symbols spells with them."""
 
     def __init__(self, symbols: Sequence[str], language: str) -> None:
-        self.symbols, self._language = tuple(symbols), language
+        self.symbols = tuple(symbols)
+        self._language = language
         if language == "tr" and not {"İ", "ı"} & set(symbols):
             self._language = ""  # one I serves for both
         #: For each symbol that writes letters: those, and a space if it ends a word.
@@ -89,7 +91,7 @@ class Keys:
             text = lower(symbol, self._language).replace("’", "'")
             word = text.rstrip("_ ")
             if word and all(map(is_letter, word)) and text not in SPACES | BACKSPACES:
-                self.spelling[symbol] = word + " " * (word != text)
+                self.spelling[symbol] = word if word == text else word + " "
         self.letters = "".join(sorted(set("".join(self.spelling.values())) - {" "}))
         self.spaces = [symbol for symbol in symbols if symbol.lower() in SPACES]
         self.folding = _Folding(self.letters)

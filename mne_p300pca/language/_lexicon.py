@@ -6,14 +6,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..core._utils import Array, require
+from ..core import Array, require
 from ._grammar import KIND, Grammar
 from ._keys import MISSING, Keys, is_letter
 
 #: Rarer words are mostly names and misspellings, which the letter model covers.
 _MOST_WORDS = 100_000
-#: The letter model's order, and the commonest words that it learns from.
-_ORDER, _FOR_LETTERS = 4, 30_000
+#: The letter model's order.
+_ORDER = 4
+#: The number of common words that it learns from.
+_FOR_LETTERS = 30_000
 #: How people also write the letters that their layout lacks.
 _DIGRAPHS = {
     "de": {"ä": "ae", "ö": "oe", "ü": "ue"},
@@ -88,7 +90,8 @@ class Lexicon:
                 self(start[:-1])[1][self.index.get(start[-1], -1)] if start else 1.0
             )
             new = so_far * self._next((" " + start)[1 - _ORDER :])
-            found = self._cache[start] = np.r_[mass[1:], mass[0]], new
+            found = (np.r_[mass[1:], mass[0]], new)
+            self._cache[start] = found
         return found
 
     def commonest(self, start: str, count: int) -> list[str]:
@@ -105,7 +108,8 @@ class Lexicon:
     def _next(self, context: str) -> Array:
         """Interpolate the letter model's orders, after Witten and Bell (1991)."""
         if (chances := self._after.get(context)) is None:
-            size, key = len(self.index), 0
+            size = len(self.index)
+            key = 0
             for letter in context:
                 key = key * size + self.index.get(letter, size - 1)
             keys, counts = self._grams[len(context)]
@@ -113,14 +117,16 @@ class Lexicon:
             shorter = self._next(context[1:]) if context else np.full(size, 1 / size)
             chances = shorter * (2 * (high - low) + 1)
             chances[keys[low:high] % size] += counts[low:high]
-            chances = self._after[context] = chances / chances.sum()
+            chances = chances / chances.sum()
+            self._after[context] = chances
         return chances
 
 
 def _in_letters(language: str, keys: Keys) -> tuple[list[str], Array]:
     """Return the words that the layout can write, commonest first."""
     words, weights = word_list(language)
-    text, table = "\n".join(words), keys.folding
+    text = "\n".join(words)
+    table = keys.folding
     table = {ord(c): c if c == "\n" else table[ord(c)] for c in set(text)}  # type: ignore[assignment]
     forms = text.translate(table).split("\n")
     pairs = _DIGRAPHS.get(language, {}).items()
@@ -136,7 +142,8 @@ def _count_grams(words: list[str], index: dict[str, int]) -> list[tuple[Array, A
     """Count the runs of letters of each length, numbered in base ``len(index)``."""
     text = f" {' '.join(words)} ".translate({ord(c): i for c, i in index.items()})
     codes = np.frombuffer(text.encode("utf-32-le"), np.uint32).astype(np.int64)
-    grams, keys = [], codes
+    grams = []
+    keys = codes
     for length in range(1, _ORDER + 1):
         grams.append(np.unique(keys, return_counts=True))
         keys = keys[:-1] * len(index) + codes[length:]
@@ -147,7 +154,8 @@ class OwnWords:
     """A person's words, alone and after each other word."""
 
     def __init__(self, keys: Keys, index: dict[str, int]) -> None:
-        self._keys, self._index = keys, index
+        self._keys = keys
+        self._index = index
         #: By the previous word, or by None for any.
         self.words: dict[str | None, Counter[str]] = {}
         self.totals: Counter[str | None] = Counter()

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from ..core._files import LEGACY, PathLike, read_text, reading, text_encoding
+from ..core import LEGACY, PathLike, read_text, reading, text_encoding
 from ._keys import words_in
 from ._lexicon import word_list
 

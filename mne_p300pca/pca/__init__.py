@@ -1,6 +1,8 @@
 """Denoising of each epoch by its own principal components."""
 
-from ._base import Components
+from ._base import Components, EpochPCA
 from ._rules import SERPCA, SPRPCA, SSPRPCA, KaiserPCA, ResidualPowerPCA
+from ._shared import Decomposition
 
-__all__ = ["SERPCA", "SPRPCA", "SSPRPCA", "Components", "KaiserPCA", "ResidualPowerPCA"]
+# Users are promised these. The other names above are for the other parts.
+__all__ = ["Components", "KaiserPCA", "ResidualPowerPCA", "SERPCA", "SPRPCA", "SSPRPCA"]

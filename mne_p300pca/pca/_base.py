@@ -1,13 +1,20 @@
 """What the per-epoch PCA estimators share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..core._gate import EpochsLike, EpochsTransformer
-from ..core._threads import in_threads
-from ..core._utils import Array, batches, check_number, warn
+from ..core import (
+    Array,
+    EpochsLike,
+    EpochsTransformer,
+    batches,
+    check_number,
+    in_threads,
+    warn,
+)
 from ._routine import Spectrum
 
 #: Above this share of emptied epochs, the user is told.
@@ -36,7 +43,23 @@ class Components:
     second: "Components | None" = None
 
 
-Stage = tuple[Array, Array, Array]
+class Stage(NamedTuple):
+    """What one pass of a rule found, for each epoch and component."""
+
+    eigenvalues: Array
+    statistic: Array
+    kept: Array
+
+
+class RuleSteps(NamedTuple):
+    """The steps of a rule, for a sweep that keeps the decomposition between them."""
+
+    #: Judges the components of a spectrum, which remembers any ratios of power.
+    judge: Callable[[Spectrum], object]
+    #: Writes the denoised epochs to an array.
+    denoise: Callable[[Spectrum, Array], list[Stage]]
+    #: Takes the number of epochs that kept nothing, and the number of all.
+    warn_of_empty: Callable[[int, int], None]
 
 
 def epoch_batches(data: Array) -> list[slice]:
@@ -49,14 +72,13 @@ class EpochPCA(EpochsTransformer):
 
     threshold: float
     standardize: bool
-    _largest_threshold = 1.0
-    _n_stages = 1
-    #: The parameters that a sweep changes without a new decomposition.
-    _after_fit = ("threshold", "second_threshold", "stop")
+    #: The largest threshold that the rule takes, and how often it decomposes.
+    max_threshold = 1.0
+    n_stages = 1
 
     def fit(self, X: EpochsLike, y: Any = None) -> Self:
         """Remember the channels, rate and window of ``X``; nothing is learned."""
-        check_number("threshold", self.threshold, 0, self._largest_threshold)
+        check_number("threshold", self.threshold, 0, self.max_threshold)
         self._fit_input(X)
         self._size = 0.0  # a rule works in any unit
         return self
@@ -71,7 +93,7 @@ class EpochPCA(EpochsTransformer):
 
         def denoise(rows: slice) -> int:
             spectrum = Spectrum.of(batch.data[rows], self.standardize)
-            kept = self._stages(spectrum, out[rows])[-1][2]
+            kept = self._stages(spectrum, out[rows])[-1].kept
             return int(np.count_nonzero(~kept.any(axis=1)))
 
         self._warn_of_empty(sum(in_threads(denoise, epoch_batches(out))), len(out))
@@ -104,6 +126,10 @@ class EpochPCA(EpochsTransformer):
         assert result is not None
         return result
 
+    def rule_steps(self) -> RuleSteps:
+        """Return the steps of ``transform``, for :func:`sweep`."""
+        return RuleSteps(self._rule, self._stages, self._warn_of_empty)
+
     def _warn_of_empty(self, n_empty: int, n_epochs: int) -> None:
         if n_empty > _MANY * n_epochs:
             warn(
@@ -115,7 +141,7 @@ class EpochPCA(EpochsTransformer):
         """Write the result to ``out``; return the eigenvalues, statistic and choice."""
         statistic, kept = self._rule(spectrum)
         spectrum.project(kept, out)
-        return [(spectrum.power / spectrum.n_times, statistic, kept)]
+        return [Stage(spectrum.power / spectrum.n_times, statistic, kept)]
 
     def _rule(self, spectrum: Spectrum) -> tuple[Array, Array]:
         raise NotImplementedError

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from ..core._sampling import times_matrix
-from ..core._utils import Array, inverse_scale
+from ..core import Array, inverse_scale, times_matrix
 
 #: The longest epoch that is filtered as a matrix, whose size is quadratic in it.
 _MATRIX_LIMIT = 640
@@ -78,7 +77,8 @@ class Spectrum:
     @classmethod
     def of(cls, data: Array, standardize: bool) -> "Spectrum":
         """Decompose each epoch."""
-        (centred, scale), n_times = centre(data, standardize), data.shape[2]
+        (centred, scale) = centre(data, standardize)
+        n_times = data.shape[2]
         power, vectors = np.linalg.eigh(centred @ centred.transpose(0, 2, 1))
         vectors = np.ascontiguousarray(vectors.transpose(0, 2, 1)[:, ::-1][:, :n_times])
         return cls(centred, scale, power[:, ::-1].clip(min=0), vectors, n_times)
@@ -98,7 +98,8 @@ class Spectrum:
     def power_ratio(self, low: LowPass) -> Array:
         """Return each component's power after a low-pass over its power before."""
         if self._ratio is None:
-            passed, after = self.vectors @ low.condense(self.centred), 0 * self.power
+            passed = self.vectors @ low.condense(self.centred)
+            after = 0 * self.power
             after[:, : passed.shape[1]] = np.einsum("ijk,ijk->ij", passed, passed)
             real = self.power > 1e-14 * self.power[:, :1]  # the rest is rounding error
             self._ratio = np.divide(after, self.power, out=0 * after, where=real)
@@ -119,9 +120,11 @@ class Spectrum:
 
     def _project(self, kept: Array, rows: Any, out: Array | None) -> Array:
         kept = kept[rows, : self.vectors.shape[1]]
-        count, epochs = max(1, kept.sum(axis=1).max()), np.arange(len(self.power))[rows]
+        count = max(1, kept.sum(axis=1).max())
+        epochs = np.arange(len(self.power))[rows]
         order = np.argsort(~kept, axis=1, kind="stable")[:, :count]
-        vectors, centred = self.vectors[epochs[:, None], order], self.centred[rows]
+        vectors = self.vectors[epochs[:, None], order]
+        centred = self.centred[rows]
         vectors *= np.take_along_axis(kept, order, axis=1)[..., None]
         back = vectors.transpose(0, 2, 1)
         n_channels, n_times = centred.shape[1:]

@@ -4,8 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..core._gate import EpochsLike
-from ..core._utils import Array, check_choice, check_number
+from ..core import Array, EpochsLike, Sharing, check_choice, check_number
 from ._base import EpochPCA, Stage
 from ._routine import LowPass, Spectrum, low_pass
 
@@ -26,6 +25,8 @@ class ResidualPowerPCA(EpochPCA):
     --------
     KaiserPCA, SERPCA : Other rules on the eigenvalues.
     """
+
+    sweep_sharing = Sharing(after_fit=("threshold",))
 
     def __init__(self, threshold: float = 0.95, standardize: bool = False) -> None:
         self.threshold = threshold
@@ -56,7 +57,9 @@ class KaiserPCA(EpochPCA):
     ResidualPowerPCA, SERPCA : Other rules on the eigenvalues.
     """
 
-    _largest_threshold = np.inf
+    sweep_sharing = Sharing(after_fit=("threshold",))
+
+    max_threshold = np.inf
 
     def __init__(self, threshold: float = 1.0, standardize: bool = True) -> None:
         self.threshold = threshold
@@ -96,6 +99,8 @@ class SERPCA(EpochPCA):
     >>> kept.shape, bool(kept[:, 0].all())
     ((120, 16), True)
     """
+
+    sweep_sharing = Sharing(after_fit=("threshold", "stop"))
 
     def __init__(
         self, threshold: float = 0.005, standardize: bool = True, stop: str = "first"
@@ -153,6 +158,8 @@ class SPRPCA(EpochPCA):
     >>> bool(clean.get_data().var() < flashes.get_data().var())
     True
     """
+
+    sweep_sharing = Sharing(after_fit=("threshold",))
 
     def __init__(
         self,
@@ -218,7 +225,9 @@ class SSPRPCA(SPRPCA):
     120
     """
 
-    _n_stages = 2
+    sweep_sharing = Sharing(after_fit=("threshold", "second_threshold"))
+
+    n_stages = 2
 
     def __init__(
         self,
@@ -242,4 +251,4 @@ class SSPRPCA(SPRPCA):
         second = Spectrum.of(self._low_pass()(out), self.standardize)
         ratio, kept = self._rule(second, self.second_threshold)
         second.project(kept, out)
-        return [*first, (second.power / second.n_times, ratio, kept)]
+        return [*first, Stage(second.power / second.n_times, ratio, kept)]

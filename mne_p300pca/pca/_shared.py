@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core._sampling import times_matrix
-from ..core._threads import in_threads
-from ..core._utils import Array
+from ..core import Array, in_threads, times_matrix
 from ._base import EpochPCA, epoch_batches
 from ._routine import Spectrum, centre
 
@@ -19,13 +17,14 @@ class Decomposition:
     """
 
     def __init__(self, rule: EpochPCA, data: Array, matrix: Array | None) -> None:
-        self._data, self._matrix = data, matrix
+        self._data = data
+        self._matrix = matrix
         #: What a rule of one stage does to channels commutes with that matrix.
-        self._early = matrix is not None and rule._n_stages == 1
+        self._early = matrix is not None and rule.n_stages == 1
 
         def analyse(rows: slice) -> tuple[slice, Spectrum]:
             spectrum = Spectrum.of(data[rows], rule.standardize)
-            rule._rule(spectrum)  # it remembers any ratios of power
+            rule.rule_steps().judge(spectrum)
             if self._early and matrix is not None:
                 spectrum.centred = times_matrix(spectrum.centred, matrix)
             else:
@@ -37,7 +36,9 @@ class Decomposition:
 
     def transform(self, rule: EpochPCA, wanted: Array | None = None) -> Array:
         """Return what a fitted rule makes of the epochs, or of some of them."""
-        data, matrix = self._data, self._matrix
+        data = self._data
+        matrix = self._matrix
+        steps = rule.rule_steps()
         width = data.shape[2] if matrix is None else len(matrix.T)
         out = np.empty((len(data if wanted is None else wanted), data.shape[1], width))
 
@@ -54,11 +55,11 @@ class Decomposition:
                 centred = centre(data[rows], rule.standardize)[0]
                 spectrum = replace(spectrum, centred=centred)
             whole = np.empty(spectrum.centred.shape)
-            kept = rule._stages(spectrum, whole)[-1][2]
+            kept = steps.denoise(spectrum, whole)[-1].kept
             if matrix is not None and not self._early:
                 whole = times_matrix(whole, matrix)
             out[places] = whole
             return int(np.count_nonzero(~kept.any(axis=1)))
 
-        rule._warn_of_empty(sum(in_threads(project, self._parts)), len(out))
+        steps.warn_of_empty(sum(in_threads(project, self._parts)), len(out))
         return out

@@ -1,6 +1,8 @@
 """The HTML reports."""
 
 from ._report import make_report
-from ._study import make_study_report
+from ._study import make_study_report, study_lines
+from ._summary import decoding_lines
 
+# Users are promised these. The other names above are for the other parts.
 __all__ = ["make_report", "make_study_report"]

@@ -12,15 +12,18 @@ from sklearn.base import clone
 from sklearn.metrics import roc_auc_score
 
 from ..classifiers import P300Classifier
-from ..core._epochs import SliceableEpochs
-from ..core._folds import fold_labels, held_out_splits
-from ..core._gate import read_input
-from ..core._sampling import times_matrix
-from ..core._utils import Array, progress
-from ..evaluation._condensed import condensed
-from ..evaluation._person import targets_of
+from ..core import (
+    Array,
+    SliceableEpochs,
+    fold_labels,
+    held_out_splits,
+    progress,
+    read_input,
+    times_matrix,
+)
+from ..evaluation import condensed, targets_of
 from ..pipelines import channel_selectors
-from ..selection._fscore import WINDOWS
+from ..selection import WINDOWS
 
 _SIZES = (1, 2, 3, 4, 6, 8, 12, 16)
 _N_FOLDS = 3
@@ -46,10 +49,12 @@ class Ranking:
     def __init__(
         self, epochs: mne.BaseEpochs, folds: Array, start: Callable[..., Future[Any]]
     ) -> None:
-        self._batch, self._y = read_input(epochs), targets_of(epochs)
+        self._batch = read_input(epochs)
+        self._y = targets_of(epochs)
         self._table = epochs.metadata
         self._windows = windows_within(epochs) or [(epochs.tmin, epochs.tmax)]
-        self._names = names = self._batch.signature.names
+        names = self._batch.signature.names
+        self._names = names
         self._sizes = [size for size in _SIZES if size < len(names)]
         self._splits = held_out_splits(epochs, fold_labels(folds, _N_FOLDS))
         default = P300Classifier(sfreq=epochs.info["sfreq"])
@@ -82,7 +87,9 @@ class Ranking:
 
     def _search(self, rows: Array) -> list[list[str]]:
         """Return the best channels of each size, and last all of them."""
-        batch, y, signature = self._batch, self._y[rows], self._batch.signature
+        batch = self._batch
+        y = self._y[rows]
+        signature = self._batch.signature
         sift, search = channel_selectors(None, signature.rate)
         # The sift reads only the start of an epoch, and the search only its channels.
         end = max(signature.window(window).stop for window in self._windows)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import mne
 
 from .._version import __version__
-from ..core._files import write_atomically
+from ..core import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,17 +10,21 @@ import mne
 import numpy as np
 
 from .. import viz
-from ..core._description import descriptions_of, summary_lines
-from ..core._files import PathLike, check_writable
-from ..core._filters import Band
-from ..core._gate import data_channels
-from ..core._table import symbols_of
-from ..core._threads import threads
-from ..core._utils import Verbose, log_level
-from ..evaluation._person import Evaluation, evaluate, labelled, targets_of
-from ..evaluation._response import find_peaks
-from ..viz._common import can_map
-from ..viz._selection import draw_channels
+from ..core import (
+    Band,
+    PathLike,
+    Verbose,
+    check_writable,
+    data_channels,
+    descriptions_of,
+    is_simulated,
+    log_level,
+    summary_lines,
+    symbols_of,
+    threads,
+)
+from ..evaluation import Evaluation, evaluate, find_peaks, labelled, targets_of
+from ..viz import can_map, draw_channels
 from ._electrodes import TOLERANCE, Ranking, windows_within
 from ._page import Page, versions
 from ._summary import decoding_lines, response_lines
@@ -64,13 +68,15 @@ def make_report(
         The report, which you can add to and save again.
     """
     if path is not None:
-        check_writable(path := Path(path).expanduser(), overwrite)
+        path = Path(path).expanduser()
+        check_writable(path, overwrite)
     epochs = labelled(epochs)
     with log_level(verbose):
         result = evaluation or evaluate(epochs)
         if not np.array_equal(result.flashes["target"], targets_of(epochs)):
             raise ValueError("The evaluation is not of these epochs.")
-        page, ranking = Page(title), None
+        page = Page(title)
+        ranking = None
         with threads() as start:
             if result.auc > result.chance_auc:
                 ranking = Ranking(epochs, result.flashes["fold"].to_numpy(), start)
@@ -87,7 +93,7 @@ def _add_findings(page: Page, epochs: mne.BaseEpochs, result: Evaluation) -> lis
     """Add the parts on the response and its decoding, and return their summary."""
     clearest, p300 = find_peaks(epochs)
     summary = response_lines(result, clearest, p300) + decoding_lines(result)
-    if "Simulated" in (epochs.info["description"] or ""):
+    if is_simulated(epochs.info):
         summary.insert(0, "This EEG is simulated.")
     page.text("Summary", summary)
     _add_reading(page, epochs)
@@ -154,7 +160,8 @@ def _add_electrodes(
         if ranking is None:
             raise ValueError("Decoding is at chance, so a ranking would be noise.")
         found = ranking.result()
-        total, chosen = found.table.index[-1], found.table["channels"][found.enough]
+        total = found.table.index[-1]
+        chosen = found.table["channels"][found.enough]
         rows = [
             (size, f"{auc:.3f}", "all" if size == total else ", ".join(names))
             for size, auc, names in found.table.itertuples()
@@ -184,7 +191,10 @@ def _marked_channels(epochs: mne.BaseEpochs) -> Iterator[str]:
     railed = {name for file in descriptions_of(epochs) for name in file.railed}
     for name in data_channels(epochs.info):
         flat = not np.ptp(epochs.get_data([epochs.ch_names.index(name)]), axis=2).any()
-        yield name + (" (flat)" if flat else " (railed)" * (name in railed))
+        if flat:
+            yield f"{name} (flat)"
+        else:
+            yield f"{name} (railed)" if name in railed else name
 
 
 def _settings(epochs: mne.BaseEpochs, more: Mapping[str, Any] | None) -> dict[str, Any]:

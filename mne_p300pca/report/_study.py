@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import viz
-from ..core._files import PathLike, check_writable
+from ..core import PathLike, check_writable
 from ._page import Page, versions
 
 _SHOWN = {
@@ -58,7 +58,8 @@ def make_study_report(
         The report, which you can add to and save again.
     """
     if path is not None:
-        check_writable(path := Path(path).expanduser(), overwrite)
+        path = Path(path).expanduser()
+        check_writable(path, overwrite)
     page = Page(title)
     page.text("Summary", study_lines(study))
     with page.part("Grand average") as name:
@@ -117,7 +118,8 @@ def study_lines(study: pd.DataFrame) -> list[str]:
     lines = [f"Evaluated {len(done)} of {len(study)} people."]
     if not len(done):
         return lines
-    auc, clear = done["auc"], done[done["p300_found"].astype(bool)]
+    auc = done["auc"]
+    clear = done[done["p300_found"].astype(bool)]
     lines.append(
         f"Single flashes: median AUC {auc.median():.3f}, from {auc.min():.3f} to "
         f"{auc.max():.3f}. {(auc > done['chance_auc']).sum()} are above chance."
@@ -142,10 +144,8 @@ def _comparisons(study: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     order = p.argsort()
     p[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)).clip(max=1)
     for (a, b), change, corrected in zip(pairs, changes, p, strict=True):
-        mean, half = (
-            change.mean(),
-            stats.t.isf(0.025, len(change) - 1) * stats.sem(change),
-        )
+        mean = change.mean()
+        half = stats.t.isf(0.025, len(change) - 1) * stats.sem(change)
         yield (
             f"{a[4:]} less {b[4:]}",
             len(change),

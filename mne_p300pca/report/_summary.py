@@ -1,9 +1,7 @@
 """What a recording shows, in plain words."""
 
-from ..core._layout import as_text
-from ..core._table import symbols_of
-from ..evaluation import Evaluation
-from ..evaluation._response import P300_WINDOW, Peak
+from ..core import as_text, symbols_of
+from ..evaluation import P300_WINDOW, Evaluation, Peak
 
 
 def response_lines(result: Evaluation, clearest: Peak, p300: Peak | None) -> list[str]:

@@ -6,9 +6,7 @@ import mne
 import numpy as np
 
 from .. import viz
-from ..evaluation._person import targets_of
-from ..evaluation._response import Peak
-from ..evaluation._trials import fit_trials
+from ..evaluation import Peak, fit_trials, targets_of
 from ..pca import SSPRPCA
 from ._page import Page
 
@@ -50,5 +48,5 @@ def add_trials(
             title,
             viz.plot_erp_images(targets, clean, channel, show=False),
             "Each target trial, before and after SSPRPCA. No figure above uses it."
-            + f" It kept no component in {n_empty} trials." * bool(n_empty),
+            + (f" It kept no component in {n_empty} trials." if n_empty else ""),
         )

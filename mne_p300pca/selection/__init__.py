@@ -1,8 +1,10 @@
 """Fewer channels and features."""
 
+from ._base import ChannelSelector
 from ._bfs import BFSChannelSelector
-from ._fscore import FScoreChannelSelector, FScoreFeatureSelector, f_score
+from ._fscore import WINDOWS, FScoreChannelSelector, FScoreFeatureSelector, f_score
 
+# Users are promised these. The other names above are for the other parts.
 __all__ = [
     "BFSChannelSelector",
     "FScoreChannelSelector",

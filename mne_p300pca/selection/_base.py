@@ -6,8 +6,7 @@ import numpy as np
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._gate import EpochsLike, EpochsTransformer
-from ..core._utils import Array
+from ..core import Array, EpochsLike, EpochsTransformer
 
 
 class ChannelSelector(EpochsTransformer):
@@ -31,7 +30,8 @@ class ChannelSelector(EpochsTransformer):
 
     def transform(self, X: EpochsLike) -> Any:
         """Return the chosen channels, as Epochs if ``X`` is Epochs."""
-        batch, picks = self._input(X), self.get_support(indices=True)
+        batch = self._input(X)
+        picks = self.get_support(indices=True)
         return batch.wrap(batch.data.take(picks, axis=1), picks)
 
     def __sklearn_tags__(self) -> Tags:

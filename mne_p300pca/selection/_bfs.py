@@ -10,14 +10,23 @@ from sklearn.metrics import check_scoring, jaccard_score, make_scorer
 from sklearn.pipeline import make_pipeline
 
 from ..classifiers import BLDA
-from ..core._epochs import epochs_like
-from ..core._folds import class_folds, fold_labels
-from ..core._gate import Batch, EpochsLike
-from ..core._labels import read_labels
-from ..core._table import is_speller
-from ..core._threads import one_thread
-from ..core._transformers import ChannelScaler
-from ..core._utils import Array, Verbose, check_number, log_level, progress
+from ..core import (
+    Array,
+    Batch,
+    ChannelScaler,
+    EpochsLike,
+    Sharing,
+    Verbose,
+    check_number,
+    class_folds,
+    epochs_like,
+    fold_labels,
+    is_speller,
+    log_level,
+    one_thread,
+    progress,
+    read_labels,
+)
 from ..features import DWTFeatures
 from ._base import ChannelSelector
 from ._search import BlockJudge, Judge, RefitJudge, search
@@ -84,8 +93,6 @@ class BFSChannelSelector(ChannelSelector):
     (4, 16)
     """
 
-    _after_fit = ("n_channels",)
-
     def __init__(
         self,
         n_channels: int | None = None,
@@ -145,8 +152,11 @@ class BFSChannelSelector(ChannelSelector):
         self.support_ = np.isin(self.ch_names_, self.path_["channels"][size])
         return self
 
+    sweep_sharing = Sharing(after_fit=("n_channels",), refresh=_choose)
+
     def _judge(self, batch: Batch, is_target: Array) -> Judge:
-        table, units = batch.metadata, np.arange(len(is_target))
+        table = batch.metadata
+        units = np.arange(len(is_target))
         if (
             table is not None
             and "character" in table
@@ -158,7 +168,8 @@ class BFSChannelSelector(ChannelSelector):
         if one_sided and not is_speller(table):  # as when sorted by class
             folds = class_folds(is_target, self.cv)
         batch, first = _average(batch, is_target, folds, self.n_average)
-        is_target, folds = is_target[first], folds[first]
+        is_target = is_target[first]
+        folds = folds[first]
         splits = [
             (np.flatnonzero(folds != fold), np.flatnonzero(folds == fold))
             for fold in np.unique(folds)

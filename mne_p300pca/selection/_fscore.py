@@ -9,10 +9,17 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import ClassifierTags, Tags, check_array
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._gate import EpochsLike, is_epochs, read_features, read_input
-from ..core._labels import read_labels
-from ..core._scores import class_separation
-from ..core._utils import Array, check_number
+from ..core import (
+    Array,
+    EpochsLike,
+    FeatureInput,
+    Sharing,
+    check_number,
+    class_separation,
+    is_epochs,
+    read_input,
+    read_labels,
+)
 from ._base import ChannelSelector
 
 #: P100, N200 and P300, each ±25 ms.
@@ -83,9 +90,6 @@ class FScoreChannelSelector(ChannelSelector):
     (900, 3, 193)
     """
 
-    #: The parameters that a sweep changes without a new ranking.
-    _after_fit = ("k", "n_channels")
-
     def __init__(
         self,
         k: int = 20,
@@ -124,8 +128,10 @@ class FScoreChannelSelector(ChannelSelector):
             self.support_ = turns.argsort() < self.n_channels
         return self
 
+    sweep_sharing = Sharing(after_fit=("k", "n_channels"), refresh=_choose)
 
-class FScoreFeatureSelector(SelectorMixin, BaseEstimator):
+
+class FScoreFeatureSelector(SelectorMixin, FeatureInput, BaseEstimator):
     """Drop the features with the lowest F-score, after [Perseh2013]_.
 
     It takes a feature matrix, and flattens epochs into one.
@@ -148,14 +154,12 @@ class FScoreFeatureSelector(SelectorMixin, BaseEstimator):
     FScoreChannelSelector : The same score for whole channels.
     """
 
-    _after_fit = ("drop",)
-
     def __init__(self, drop: float = 0.3) -> None:
         self.drop = drop
 
     def fit(self, X: Any, y: Any) -> Self:
         """Score the features ``X`` by the labels ``y``."""
-        self.scores_ = f_score(read_features(self, X, reset=True), y)
+        self.scores_ = f_score(self._read_features(X, reset=True), y)
         return self._choose()
 
     def _choose(self) -> Self:
@@ -165,10 +169,12 @@ class FScoreFeatureSelector(SelectorMixin, BaseEstimator):
         self.support_ = self.scores_.argsort(kind="stable").argsort() >= n_dropped
         return self
 
+    sweep_sharing = Sharing(after_fit=("drop",), refresh=_choose)
+
     def transform(self, X: Any) -> Array:
         """Return the kept features, shape (n_epochs, n_kept)."""
         support = self._get_support_mask()
-        return read_features(self, X, reset=False)[:, support]
+        return self._read_features(X, reset=False)[:, support]
 
     def _get_support_mask(self) -> Array:  # the hook that SelectorMixin documents
         check_is_fitted(self, "support_")

@@ -7,8 +7,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from sklearn.base import clone
 
-from ..core._gate import Batch
-from ..core._utils import Array
+from ..core import Array, Batch
 from ._tableau import Tableau
 
 Splits = list[tuple[Array, Array]]

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import cholesky, lapack
 
-from ..classifiers._evidence import best_ridge, fisher_targets
-from ..core._utils import Array
+from ..classifiers import best_ridge, fisher_targets
+from ..core import Array
 
 
 class Tableau:
@@ -20,9 +20,11 @@ class Tableau:
         self, features: Array, is_target: Array, train: Array, test: Array
     ) -> None:
         self.labels = is_target[test]
-        self._shape = n_channels, width = features.shape[1:]
+        self._shape = features.shape[1:]
+        n_channels, width = self._shape
         flat = features.reshape(len(features), -1)
-        X, y = flat[train], is_target[train]
+        X = flat[train]
+        y = is_target[train]
         # Scores are zero halfway between the classes.
         validation = flat[test] - (X[y].mean(axis=0) + X[~y].mean(axis=0)) / 2
         X -= X.mean(axis=0)
@@ -35,12 +37,11 @@ class Tableau:
 
     def solve(self, chosen: Array, ridge: float | None) -> None:
         """Start again from ``chosen``, swept at once."""
-        (n_channels, width), out = self._shape, np.flatnonzero(~chosen)
-        size, self._solved, self._chosen = (
-            chosen.sum() * width,
-            chosen.copy(),
-            chosen.copy(),
-        )
+        (n_channels, width) = self._shape
+        out = np.flatnonzero(~chosen)
+        size = chosen.sum() * width
+        self._solved = chosen.copy()
+        self._chosen = chosen.copy()
         rows = self._gram.compress(chosen, axis=0)
         gram = rows.compress(chosen, axis=2).reshape(size, size)
         margin = self._first_margin[chosen].reshape(size, -1)
@@ -56,10 +57,8 @@ class Tableau:
         self._margin[out] -= (self._fitted @ margin).reshape(
             -1, *self._margin.shape[1:]
         )
-        self._diagonal, inside = (
-            np.empty((n_channels, width, width)),
-            range(chosen.sum()),
-        )
+        self._diagonal = np.empty((n_channels, width, width))
+        inside = range(chosen.sum())
         blocks = self._inverse.reshape(len(inside), width, -1, width)
         self._diagonal[chosen] = -blocks[inside, :, inside]
         fitted, cross = (
@@ -86,7 +85,8 @@ class Tableau:
 
     def pivot(self, channel: int) -> None:
         """Toggle a channel."""
-        last, self._last = self._last, None
+        last = self._last
+        self._last = None
         self._chosen[channel] ^= True
         if last is not None and last[0] == channel:
             self._scores, self._margin, self._diagonal = self._before
@@ -99,30 +99,35 @@ class Tableau:
         )
         row = self._row(channel).reshape(width, -1)
         row = row - left[:, channel].T @ right.reshape(-1, row.shape[1])
-        self._before = scores, margin, diagonal = (
-            self._scores,
-            self._margin,
-            self._diagonal,
-        )
-        inverse, own = np.linalg.inv(diagonal[channel]), margin[channel]
-        scaled, sign = inverse @ row, 1 if self._chosen[channel] else -1
+        scores = self._scores
+        margin = self._margin
+        diagonal = self._diagonal
+        self._before = scores, margin, diagonal
+        inverse = np.linalg.inv(diagonal[channel])
+        own = margin[channel]
+        scaled = inverse @ row
+        sign = 1 if self._chosen[channel] else -1
         self._scores = scores + (inverse @ own[:, -1]) @ own[:, :-1]
         change = (scaled.T @ own).reshape(margin.shape)
         self._margin = np.subtract(margin, change, out=change)
         row, scaled = (a.reshape(width, n_channels, width) for a in (row, scaled))
         change = row.transpose(1, 2, 0) @ scaled.transpose(1, 0, 2)
         self._diagonal = np.subtract(diagonal, change, out=change)
-        self._margin[channel], self._diagonal[channel] = sign * inverse @ own, -inverse
+        self._margin[channel] = sign * inverse @ own
+        self._diagonal[channel] = -inverse
         self._last = channel, row, scaled, inverse
 
     def _keep(self, channel: int, row: Array, scaled: Array, inverse: Array) -> None:
         """Add a pivot to the factors, and hold its own row and column apart."""
-        count, self._n_pivots = self._n_pivots, self._n_pivots + 1
+        count = self._n_pivots
+        self._n_pivots = self._n_pivots + 1
         if count == self._factors.shape[1]:
             self._factors = np.concatenate([self._factors] * 2, axis=1)
-        self._factors[0, count], self._factors[1, count] = row, scaled
+        self._factors[0, count] = row
+        self._factors[1, count] = scaled
         self._factors[:, : count + 1, :, channel] = 0
-        self._rows[channel] = new = scaled if self._chosen[channel] else -scaled
+        new = scaled if self._chosen[channel] else -scaled
+        self._rows[channel] = new
         for other, own in self._rows.items():
             own[:, channel] = new[:, other].T
         new[:, channel] = -inverse
@@ -131,9 +136,11 @@ class Tableau:
         """Return a channel's row, without the pivots that are held as factors."""
         if channel in self._rows:
             return self._rows[channel]
-        chosen, width = self._solved, self._shape[1]
+        chosen = self._solved
+        width = self._shape[1]
         start = np.count_nonzero(chosen[:channel] == chosen[channel]) * width
-        block, row = slice(start, start + width), self._gram[channel].copy()
+        block = slice(start, start + width)
+        row = self._gram[channel].copy()
         if chosen[channel]:
             row[:, chosen] = -self._inverse[block].reshape(width, -1, width)
             row[:, ~chosen] = self._fitted[:, block].T.reshape(width, -1, width)
@@ -146,7 +153,8 @@ class Tableau:
         return row
 
     def _best_ridge(self, chosen: Array, gram: Array, moment: Array) -> float:
-        targets, dof = self._targets, len(self._targets) - 1
+        targets = self._targets
+        dof = len(self._targets) - 1
         if self._wide is not None and len(targets) < len(gram):
             X = self._wide.compress(chosen, axis=1).reshape(len(targets), -1)
             return best_ridge(X @ X.T, targets, None, dof)[0]
@@ -158,7 +166,8 @@ def _inverse(matrix: Array) -> Array:
     upper = cholesky(matrix.T, overwrite_a=True, check_finite=False)
     inverse = lapack.dpotri(upper, overwrite_c=True)[0].T
     for start in range(0, len(inverse), 64):  # mirrored in strips, to stay in cache
-        strip, rest = slice(start, start + 64), slice(start + 64, None)
+        strip = slice(start, start + 64)
+        rest = slice(start + 64, None)
         inverse[strip, strip] += np.tril(inverse[strip, strip], -1).T
         inverse[strip, rest] = inverse[rest, strip].T
     return inverse

@@ -8,10 +8,17 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._labels import read_labels
-from ..core._scores import class_separation
-from ..core._threads import one_thread
-from ..core._utils import Array, Seed, check_choice, check_number, progress
+from ..core import (
+    Array,
+    Seed,
+    Sharing,
+    check_choice,
+    check_number,
+    class_separation,
+    one_thread,
+    progress,
+    read_labels,
+)
 from ._base import SampleTransformer
 from ._index import performance_index
 from ._state import State, sample_loop
@@ -101,6 +108,8 @@ class ANPCA(SampleTransformer):
     >>> p3.ANPCA(n_components=4).fit_transform(flashes).shape
     (120, 4, 193)
     """
+
+    sweep_sharing = Sharing()
 
     #: The last ``lag`` samples of the stream.
     _tail: Array | None
@@ -274,7 +283,8 @@ class ANPCA(SampleTransformer):
         if len(state.W):
             factors = self.whitening_forgetting, self.separation_forgetting
             state.warm(*factors, self.nonlinearity == "tanh")
-            self._state, self._sound = state, copy.deepcopy(state)
+            self._state = state
+            self._sound = copy.deepcopy(state)
             self._first_sphering = state.sphering
         return self._state is not None
 
@@ -351,7 +361,8 @@ class ANPCA(SampleTransformer):
         self._history = [*self._history[1 - _HISTORY :], (self._n_seen, change)]
 
     def _publish(self, state: State) -> None:
-        self.unmixing_, self.mixing_ = state.unmixing, state.mixing
+        self.unmixing_ = state.unmixing
+        self.mixing_ = state.mixing
         self.mean_ = state.mean.copy()
         self.n_components_ = len(state.W)
         self.convergence_ = np.array(self._history).reshape(-1, 2)

@@ -6,14 +6,15 @@ import numpy as np
 from scipy.special import expit
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._threads import one_thread
-from ..core._utils import (
+from ..core import (
     Array,
     Seed,
+    Sharing,
     batches,
     check_choice,
     check_number,
     inverse_scale,
+    one_thread,
 )
 from ._base import SampleTransformer
 
@@ -59,6 +60,8 @@ class AutoassociativePCA(SampleTransformer):
     ANPCA : Separates sources, and adapts on a stream.
     """
 
+    sweep_sharing = Sharing()
+
     def __init__(
         self,
         n_components: int = 3,
@@ -95,7 +98,8 @@ class AutoassociativePCA(SampleTransformer):
         count = min(n_epochs * n_times, self.max_samples)
         epoch, time = np.divmod(rng.choice(n_epochs * n_times, count, False), n_times)
         samples = data[epoch, :, time]
-        self.mean_, self.scale_ = samples.mean(axis=0), (samples - samples[0]).std(0)
+        self.mean_ = samples.mean(axis=0)
+        self.scale_ = (samples - samples[0]).std(0)
         hidden = self.n_hidden or min(max(2 * n_channels, 8), 32)
         widths = [n_channels, hidden, self.n_components, hidden, n_channels]
         layers = [
@@ -155,7 +159,8 @@ def _gradient(layers: Layers, inputs: Array) -> tuple[float, Layers]:
     """Return the mean squared error and its gradient."""
     activity = _forward(layers, inputs)
     error = activity[-1] - inputs
-    loss, error = float(np.mean(error**2)), error * (2 / error.size)
+    loss = float(np.mean(error**2))
+    error = error * (2 / error.size)
     gradient = []
     for index in reversed(range(len(layers))):
         if index % 2 == 0:
@@ -176,8 +181,12 @@ def _train(
         trial = [layer + step for layer, step in zip(layers, steps, strict=True)]
         new_loss, new_gradient = _gradient(trial, inputs)
         if new_loss < loss:
-            layers, loss, gradient, rate = trial, new_loss, new_gradient, rate * 1.05
+            layers = trial
+            loss = new_loss
+            gradient = new_gradient
+            rate = rate * 1.05
         else:
-            steps, rate = [np.zeros_like(step) for step in steps], rate * 0.7
+            steps = [np.zeros_like(step) for step in steps]
+            rate = rate * 0.7
         losses.append(loss)
     return layers, np.array(losses)

@@ -6,9 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..core._epochs import epochs_like
-from ..core._gate import Batch, EpochsTransformer, is_epochs, read_input
-from ..core._utils import Array
+from ..core import Array, Batch, EpochsTransformer, epochs_like, is_epochs, read_input
 
 #: More rows than this are samples, not channels.
 _MOST_CHANNELS = 512

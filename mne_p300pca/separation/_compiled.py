@@ -73,7 +73,7 @@ def _oja_step(*args: Any) -> None:
 
 
 register_jitable(_loop.largest_gain)
-register_jitable(_loop._orthonormal)
+register_jitable(_loop.orthonormal)
 try:
     adapt = numba.njit(cache=True, error_model="numpy")(_loop.adapt)
 except RuntimeError:  # there is no writable folder for the cache

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core._utils import Array
+from ..core import Array
 
 #: The slots of the ``sums`` array: the number of samples, and each stage's power.
 COUNT, PRESEPARATION, WHITENING, SEPARATION, ESTIMATION = range(5)
@@ -66,7 +66,10 @@ def adapt(
     ``W`` holds the separating vectors in its rows. ``rates`` are the paper's
     beta, xi, gamma and alpha.
     """
-    beta, xi, gamma, alpha = rates[0], rates[1], rates[2], rates[3]
+    beta = rates[0]
+    xi = rates[1]
+    gamma = rates[2]
+    alpha = rates[3]
     size = len(W)
     loudest = _LOUDEST * size
     for k in range(len(samples)):
@@ -123,7 +126,7 @@ def adapt(
         if track_mean:
             mean += x / min(sums[COUNT], _MEAN_MEMORY)
         if not fixed_tanh and sums[COUNT] % _TIDY_EVERY == 0:
-            W[:] = _orthonormal(W)
+            W[:] = orthonormal(W)
         if sums[COUNT] % _TIDY_EVERY == 0 and (P * P).sum() * _FLOOR > 1:
             left, gains, right = np.linalg.svd(P)
             P[:] = (left * np.minimum(gains, largest_gain(size))) @ right
@@ -134,7 +137,7 @@ def largest_gain(size: int) -> Any:
     return 0.5 / np.sqrt(_FLOOR * size)
 
 
-def _orthonormal(W: Array) -> Array:
+def orthonormal(W: Array) -> Array:
     """Take Newton steps toward the nearest orthonormal matrix."""
     for _ in range(50):
         gram = W @ W.T

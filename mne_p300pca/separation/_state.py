@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core._utils import Array
+from ..core import Array
 from . import _loop
 
 

@@ -4,8 +4,7 @@ import mne
 import numpy as np
 from scipy import fft, signal
 
-from ..core._channels import has_position, make_info
-from ..core._utils import Array
+from ..core import Array, has_position, make_info
 
 
 def positions(info: mne.Info) -> Array:
@@ -42,7 +41,8 @@ def background(
     rng: np.random.Generator, info: mne.Info, n_times: int, blink_rate: float
 ) -> Array:
     """Return spatially correlated 1/f noise, alpha and blinks, in microvolts."""
-    sfreq, xyz = info["sfreq"], positions(info)
+    sfreq = info["sfreq"]
+    xyz = positions(info)
     distance = np.linalg.norm(xyz[:, None] - xyz, axis=2)
     covariance = 0.93 * np.exp(-((distance / 0.11) ** 2)) + 0.07 * np.eye(len(xyz))
     pink = coloured_noise(rng, len(xyz), n_times, sfreq, "pink")

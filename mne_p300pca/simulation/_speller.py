@@ -6,14 +6,25 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..core._channels import make_info
-from ..core._codes import marker_code
-from ..core._epochs import SliceableEpochs
-from ..core._filters import Band
-from ..core._flashes import Run, Signal, annotate_flashes, annotation_samples, cut_runs
-from ..core._layout import COMPETITION_LAYOUT, LayoutLike, as_layout
-from ..core._table import speller_table
-from ..core._utils import Array, Seed, check_number
+from ..core import (
+    COMPETITION_LAYOUT,
+    Array,
+    Band,
+    LayoutLike,
+    Run,
+    Seed,
+    Signal,
+    SliceableEpochs,
+    annotate_flashes,
+    annotation_samples,
+    as_layout,
+    check_number,
+    cut_runs,
+    make_info,
+    marker_code,
+    note_simulated,
+    speller_table,
+)
 from ._eeg import background, scalp_map
 
 CHANNELS = (
@@ -27,7 +38,8 @@ RESPONSES = {
     "N200": (["PO7", "PO8"], 0.04, 0.20, 0.025, 0.5, -1.5, -9.0),
     "P300": (["CPz"], 0.06, 0.33, 0.060, 1.0, 0.0, 12.0),
 }
-JITTER, BLINK_RATE = 0.025, 0.1
+JITTER = 0.025
+BLINK_RATE = 0.1
 
 
 def draw_waves(
@@ -116,7 +128,7 @@ def simulate_speller_raw(
         [symbols[c] in layout[code] for c, code in zip(characters, codes, strict=True)]
     )
     info = make_info(ch_names, sfreq)
-    info["description"] = "Simulated EEG."
+    note_simulated(info, "EEG")
     n_times = onsets[-1] + round(3 * sfreq)
     data = background(rng, info, n_times, blink_rate)
     for name, (centres, spread, *_) in RESPONSES.items():

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core._channels import make_info
-from ..core._utils import Array, Seed
+from ..core import Array, Seed, make_info
 from ._eeg import background, scalp_map
 from ._speller import BLINK_RATE, JITTER, RESPONSES, draw_waves
 
@@ -19,8 +18,10 @@ class SimulatedStream:
     def __init__(
         self, ch_names: Sequence[str], sfreq: float, amplitude: float, seed: Seed
     ) -> None:
-        self._info, self._rng = make_info(ch_names, sfreq), np.random.default_rng(seed)
-        self._sfreq, self._second = sfreq, round(sfreq)
+        self._info = make_info(ch_names, sfreq)
+        self._rng = np.random.default_rng(seed)
+        self._sfreq = sfreq
+        self._second = round(sfreq)
         self._ahead = self._block()
         self._maps = [
             amplitude * scalp_map(self._info, centres, spread)
@@ -34,7 +35,8 @@ class SimulatedStream:
         if start + self._second <= 0:
             return
         self._extend(start + self._second)
-        part, targets = slice(max(0, start), start + self._second), np.array([target])
+        part = slice(max(0, start), start + self._second)
+        targets = np.array([target])
         for pattern, name in zip(self._maps, RESPONSES, strict=True):
             (wave,) = draw_waves(self._rng, name, targets, self._sfreq, JITTER)
             self._ahead[:, part] += np.outer(pattern, wave[max(0, -start) :])
@@ -42,7 +44,8 @@ class SimulatedStream:
     def take(self, count: int) -> Array:
         """Return the next samples, in volts."""
         self._extend(count)
-        samples, self._ahead = self._ahead[:, :count], self._ahead[:, count:]
+        samples = self._ahead[:, :count]
+        self._ahead = self._ahead[:, count:]
         self.n_samples += count
         return 1e-6 * samples
 
@@ -52,7 +55,8 @@ class SimulatedStream:
     def _extend(self, count: int) -> None:
         fade = self._second
         while self._ahead.shape[1] < count + fade:
-            new, angle = self._block(), np.linspace(0, np.pi / 2, fade)
+            new = self._block()
+            angle = np.linspace(0, np.pi / 2, fade)
             new[:, :fade] *= np.sin(angle)
             new[:, :fade] += np.cos(angle) * self._ahead[:, -fade:]
             self._ahead = np.hstack([self._ahead[:, :-fade], new])

@@ -6,9 +6,16 @@ import mne
 import numpy as np
 from scipy import signal
 
-from ..core._epochs import SliceableEpochs
-from ..core._gate import data_channels, is_epochs, read_input
-from ..core._utils import Array, Seed, check_number
+from ..core import (
+    Array,
+    Seed,
+    SliceableEpochs,
+    check_number,
+    data_channels,
+    is_epochs,
+    note_simulated,
+    read_input,
+)
 
 
 def simulate_vep(
@@ -73,7 +80,7 @@ def simulate_vep(
     else:
         noise = _draw_whitened(rng, background, clean.shape)
     info = mne.create_info([f"VEP{i + 1}" for i in range(n_channels)], sfreq, "eeg")
-    info["description"] = "Simulated evoked potentials."
+    note_simulated(info, "evoked potentials")
     noisy = clean + noise_factor * _standardise(noise)
     return (
         SliceableEpochs(noisy, info, verbose="error"),

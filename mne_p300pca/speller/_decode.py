@@ -1,120 +1,21 @@
 """From scores to symbols, after a fixed number of repetitions."""
 
-from dataclasses import dataclass
+import itertools
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..classifiers._calibration import flash_scores
-from ..core._attention import characters_in, weigh
-from ..core._table import lit_matrix, read_speller_table, symbols_of
-from ..core._utils import Array, check_number
-from ._reading import Language, Reading
+from ..classifiers import flash_scores
+from ..core import Array, Character, Expected, check_number, read_speller_table, weigh
+from ._scored import ScoredFlashes, new_runs
+from .text._beam import OpenCharacter
+from .text._decoder import TextDecoder
+from .text._priors import Language
 
 #: The separation of scores that is usual, and how far people differ from it.
-_USUAL = 1.6, 0.5
-
-
-@dataclass
-class _Character:
-    """The flashes of one selection."""
-
-    symbols: list[str]
-    #: Flashes by symbols: one where the flash showed the symbol.
-    lit: Array
-    scores: Array
-    repetition: Array
-    attended: str | None
-    rows: Array
-
-    def best(self, use: Array) -> str:
-        """Return the symbol whose flashes stand out most from the other flashes.
-
-        The sum of centred scores is divided by its deviation under chance, so that
-        neither many flashes nor few give a symbol an edge.
-        """
-        lit, scores = self.lit[use], self.scores[use]
-        count = lit.sum(axis=0)
-        deviation = np.sqrt(count * (len(scores) - count))
-        evidence = (scores - scores.mean()) @ lit / np.maximum(deviation, 1)
-        return self.symbols[np.where(count > 0, evidence, -np.inf).argmax()]
-
-    def blocks(self, size: int) -> list[Array]:
-        """Tell which flashes make up each whole block of repetitions."""
-        counts = np.bincount(self.repetition)
-        # A stray extra flash, or the stump of a cut-off run, is not a repetition.
-        whole = np.flatnonzero(counts > counts.max() / 2)
-        block = (self.repetition - whole[0]) // size
-        uses = (block == index for index in range((whole[-1] - whole[0] + 1) // size))
-        return [use for use in uses if use.any()]
-
-    def attempts(self, size: int) -> list[bool]:
-        """Tell for each whole block of repetitions whether it spells the symbol."""
-        return [self.best(use) == self.attended for use in self.blocks(size)]
-
-
-def read_scores(scores: Any) -> Array:
-    """Check that there is one finite score for each flash."""
-    values = np.asarray(scores, dtype=float)
-    if values.ndim != 1 or not len(values):
-        raise ValueError(
-            f"Expected one score for each flash, got shape {values.shape}. From "
-            "predict_proba, take the column [:, 1]."
-        )
-    if not np.isfinite(values).all():
-        raise ValueError("The scores contain NaN or infinity.")
-    return values
-
-
-def attended_of(rows: pd.DataFrame) -> str | None:
-    """Return the attended symbol of one character's rows, if it is known."""
-    symbol = rows["attended"].iloc[0] if "attended" in rows else None
-    return None if pd.isna(symbol) else str(symbol)
-
-
-def _characters(scores: Any, metadata: Any) -> list[_Character]:
-    scores = read_scores(scores)
-    table = read_speller_table(metadata, len(scores)).reset_index(drop=True)
-    characters = []
-    for _, rows in table.groupby("character"):
-        groups = rows["lit"].tolist()
-        symbols = symbols_of(groups)
-        lit = lit_matrix(groups, symbols)
-        repetition = rows["repetition"].to_numpy(int)
-        parts = scores[rows.index], repetition, attended_of(rows), rows.index.to_numpy()
-        characters.append(_Character(symbols, lit, *parts))
-    return characters
-
-
-def _labelled(scores: Any, metadata: Any) -> list[_Character]:
-    known = [c for c in _characters(scores, metadata) if c.attended is not None]
-    if not known:
-        raise ValueError(
-            "Accuracy needs the attended symbols: pass them to the reader as text=."
-        )
-    return known
-
-
-def new_runs(table: pd.DataFrame) -> Array:
-    """Tell which characters start another recording, and so perhaps another word."""
-    if "run" not in table:
-        return np.zeros(table["character"].nunique(), bool)
-    runs = table.groupby("character")["run"].first()
-    starts = (runs != runs.shift()).to_numpy()
-    return starts & (starts.sum() == runs.nunique() < len(runs))
-
-
-def _read(scores: Array, table: pd.DataFrame, language: Language) -> list[str]:
-    symbols = symbols_of(table["lit"])
-    reading = Reading(symbols, language)
-    belief = weigh(scores, characters_in(table, symbols), _USUAL, may_idle=False)
-    for number, starts in enumerate(new_runs(table)):
-        if starts:
-            reading.maybe_break()
-        reading.add(number, belief.evidence[number], np.zeros(len(symbols)))
-    chosen = reading.chosen()
-    return [chosen[number] for number in range(len(chosen))]
+_USUAL = Expected(mean=1.6, deviation=0.5)
 
 
 def spell(
@@ -145,35 +46,47 @@ def spell(
     """
     if n_repetitions is not None:
         check_number("n_repetitions", n_repetitions, 1, integer=True)
+    flashes = ScoredFlashes(scores, metadata)
+    characters = [flashes.beginning(each, n_repetitions) for each in flashes.characters]
     if language is not None:
-        scores = read_scores(scores)
-        table = read_speller_table(metadata, len(scores))
-        first = table.groupby("character")["repetition"].transform("min")
-        use = (table["repetition"] - first < (n_repetitions or np.inf)).to_numpy()
-        return _read(scores[use], table[use], language)
-    return [
-        c.best(c.repetition - c.repetition.min() < (n_repetitions or np.inf))
-        for c in _characters(scores, metadata)
-    ]
+        return _read_as_text(flashes, characters, language)
+    return [flashes.best_symbol(character) for character in characters]
 
 
-def _read_attempts(
-    scores: Array, table: pd.DataFrame, size: int, language: Language
+def _read_as_text(
+    flashes: ScoredFlashes, characters: list[Character], language: Language
+) -> list[str]:
+    """Return the likeliest text, given some of the flashes of each character."""
+    shown = np.any([character.shown for character in characters], axis=0)
+    symbols = [flashes.symbols[index] for index in np.flatnonzero(shown)]
+    characters = [replace(each, lit=each.lit[:, shown]) for each in characters]
+    belief = weigh(flashes.scores, characters, _USUAL, may_idle=False)
+    decoder = TextDecoder(symbols, language)
+    no_bias = np.zeros(len(symbols))
+    for number, starts_run in enumerate(new_runs(flashes.table)):
+        if starts_run:
+            decoder.maybe_break()
+        decoder.add(OpenCharacter(number, belief.evidence[number], no_bias))
+    chosen = decoder.chosen()
+    return [chosen[number] for number in range(len(chosen))]
+
+
+def _attempts_as_text(
+    flashes: ScoredFlashes, size: int, language: Language
 ) -> list[bool]:
     """Read the text from each character's first block, then from its second..."""
-    characters, hits = _characters(scores, table), []
-    blocks = [c.blocks(size) for c in characters]
+    blocks = [flashes.blocks(character, size) for character in flashes.characters]
+    hits = []
     for index in range(max(map(len, blocks))):
         # A character with fewer blocks stays in the text, with what it has.
-        rows = np.concatenate(
-            [
-                c.rows[own[index % len(own)]] if own else c.rows
-                for c, own in zip(characters, blocks, strict=True)
-            ]
-        )
-        text = _read(scores[rows], table.iloc[rows], language)
-        for c, own, symbol in zip(characters, blocks, text, strict=True):
-            hits += [symbol == c.attended] * (index < len(own) and bool(c.attended))
+        characters = [
+            own[index % len(own)] if own else whole
+            for whole, own in zip(flashes.characters, blocks, strict=True)
+        ]
+        text = _read_as_text(flashes, characters, language)
+        for symbol, attended, own in zip(text, flashes.attended, blocks, strict=True):
+            if attended and index < len(own):
+                hits.append(symbol == attended)
     return hits
 
 
@@ -199,13 +112,15 @@ def accuracy_curve(
     pandas.DataFrame
         Indexed by ``n_repetitions``, with ``accuracy`` and ``n_attempts``.
     """
-    characters = _labelled(scores, metadata)
-    rows: list[tuple[int, float, int]] = []
-    while hits := [hit for c in characters for hit in c.attempts(len(rows) + 1)]:
+    flashes = ScoredFlashes(scores, metadata)
+    rows = []
+    for size in itertools.count(1):
+        hits = flashes.attempts(size)
+        if not hits:
+            break
         if language is not None:
-            table = read_speller_table(metadata)
-            hits = _read_attempts(read_scores(scores), table, len(rows) + 1, language)
-        rows.append((len(rows) + 1, float(np.mean(hits)), len(hits)))
+            hits = _attempts_as_text(flashes, size, language)
+        rows.append((size, float(np.mean(hits)), len(hits)))
     columns = ["n_repetitions", "accuracy", "n_attempts"]
     return pd.DataFrame(rows, columns=columns).set_index("n_repetitions")
 
@@ -222,11 +137,14 @@ class SpellerScorer:
 
     def of(self, scores: Array, table: pd.DataFrame) -> float:
         """Score the scores of some flashes."""
-        characters = _labelled(scores, table)
+        flashes = ScoredFlashes(scores, table)
         if self.n_repetitions is None:
-            hits = [c.best(c.repetition >= 0) == c.attended for c in characters]
+            hits = [
+                flashes.best_symbol(character) == attended
+                for character, attended in flashes.labelled()
+            ]
         else:
-            hits = [hit for c in characters for hit in c.attempts(self.n_repetitions)]
+            hits = flashes.attempts(self.n_repetitions)
         if not hits:
             raise ValueError(f"No character has {self.n_repetitions} repetitions.")
         return float(np.mean(hits))

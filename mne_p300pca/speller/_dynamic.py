@@ -1,48 +1,63 @@
-"""A speller that stops as soon as it is sure."""
+"""A speller that stops as soon as it is sure. It joins the speller's four parts."""
 
 import copy
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import asdict
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit
+import pandas as pd
+from scipy.special import expit
 
-from ..core._codes import Code, as_code
-from ..core._layout import LayoutLike, as_layout, as_text
-from ..core._table import flashes_per_repetition, layout_of, read_speller_table
-from ..core._utils import Array, check_number, log_mean
-from ._decode import read_scores
-from ._reading import Language, Reading
-from ._replay import Replay, run_over
+from ..core import (
+    Array,
+    Code,
+    LayoutLike,
+    Seed,
+    as_code,
+    as_layout,
+    check_number,
+    flashes_per_repetition,
+    layout_of,
+    log_mean,
+    read_speller_table,
+)
+from ._evidence import CharacterEvidence
+from ._flashes import RowsAndColumns
+from ._old_pickles import old_parameters, upgraded
+from ._replay import Replay, sum_up
+from ._scored import attended_of, new_runs, read_scores
+from ._state import (
+    MOST_EVENTS,
+    Copied,
+    Decided,
+    Decision,
+    Event,
+    Idle,
+    Revised,
+    Snapshot,
+    View,
+)
+from ._stopping import ATTENDED, Odds, StoppingRule, Verdict
+from .text._beam import OpenCharacter
+from .text._decoder import Revision, TextDecoder
+from .text._plain import PlainText
+from .text._priors import Language
 
 Prior = Mapping[str, float] | Callable[[str], Mapping[str, float]] | None
 
-#: Keeps the posterior finite when there are no lapses.
-_CERTAIN = 1e-9
-#: The log odds of attention that let a character end early, and type at its end.
-ATTENDING, ATTENDED = np.log(300), np.log(10)
-#: With a language, how far the EEG alone must favour a symbol over the average one.
-_OWN_EVIDENCE = np.log(1.5)
 
+class Rescored(NamedTuple):
+    """New scores for a character that has closed."""
 
-@dataclass(frozen=True)
-class Decision:
-    """A spelled symbol.
-
-    Attributes
-    ----------
-    symbol : str
-        The most probable symbol.
-    probability : float
-        Its posterior probability.
-    n_flashes : int
-        The number of flashes that it took.
-    """
-
-    symbol: str
-    probability: float
-    n_flashes: int
+    number: int
+    probabilities: Array
+    #: Flashes by symbols: true where the flash showed the symbol.
+    lit: Array
+    #: False if the model that gave the scores found nobody attending.
+    attended: bool = True
 
 
 class DynamicSpeller:
@@ -78,13 +93,15 @@ class DynamicSpeller:
         evidence then types nothing.
     completion_keys : list of str
         Symbols of the layout that stand for the likeliest words.
+    revisable : bool
+        Keep the last 16 characters open even without a language, for :meth:`rescore`.
+    random_state : int | numpy.random.Generator | None
+        The seed of :meth:`next_flash`.
 
     Attributes
     ----------
     decisions : list of Decision
         The decisions so far, as they were first shown.
-    n_flashes : int
-        The flashes seen of the current character.
 
     See Also
     --------
@@ -92,13 +109,9 @@ class DynamicSpeller:
     OnlineSpeller : Feeds this speller from a stream.
     """
 
-    # These defaults also serve a speller that was pickled without them.
-    language: Language = None
-    idle = False
-    _reading: Reading | None = None
-    #: Whether the scores are of a model that is not yet known to beat chance.
-    _doubted = False
-    _n_closed = 0
+    #: Both are made when they are asked for, and dropped when they no longer hold.
+    _view: View | None
+    _snapshot: Snapshot | None
 
     def __init__(
         self,
@@ -112,92 +125,137 @@ class DynamicSpeller:
         language: Language = None,
         idle: bool = False,
         completion_keys: Sequence[str] = (),
+        revisable: bool = False,
+        random_state: Seed = None,
     ) -> None:
         if confidence is not None:
             check_number("confidence", confidence, 0, 1, strict=True)
         check_number("max_repetitions", max_repetitions, 1, integer=True)
         check_number("lapse", lapse, 0, 0.25)
-        self.lapse = lapse
         self.layout = as_layout(layout)
         self.confidence = confidence
         self.max_repetitions = max_repetitions
         self.prior = prior
-        self._lit = {
-            code: np.isin(self.layout.symbols, lit) for code, lit in self.layout.items()
-        }
-        self._n_codes = len(self.layout)
+        self.language = language
+        self.idle = idle
+        self._completion_keys = tuple(completion_keys)
+        self._revisable = revisable or language is not None
+
+        symbols = self.layout.symbols
+        self._lit = {code: np.isin(symbols, lit) for code, lit in self.layout.items()}
+        self._repetition_size = len(self.layout)
         self._rate_is_given = target_rate is not None
         if target_rate is None:
             target_rate = float(np.mean(list(self._lit.values())))
         check_number("target_rate", target_rate, 0, 1, strict=True)
-        self.target_rate = target_rate
-        self.language, self.idle = language, idle
-        self._completion_keys = tuple(completion_keys)
-        if language is not None or idle or completion_keys:
-            self._reading = Reading(self.layout.symbols, language, completion_keys)
-        self.decisions: list[Decision] = []
-        self.reset()
+
+        self._evidence = CharacterEvidence(len(symbols), target_rate, lapse)
+        self._flashes = RowsAndColumns(self.layout, random_state)
+        self._start_text()
 
     @property
     def text(self) -> str:
         """The symbols decided so far, or with a language their best reading."""
-        if self._reading is not None:
-            return self._reading.text
-        return "".join(decision.symbol for decision in self.decisions)
+        return self._text.text
 
     @property
     def final_text(self) -> str:
         """The start of ``text`` that only a backspace can change."""
-        return (
-            self._reading.final_text if self._revises() and self._reading else self.text
-        )
+        return self._text.final_text if self._revisable else self.text
 
     @property
     def completions(self) -> dict[str, str]:
         """The word that each completion key now stands for."""
-        offers = {} if self._reading is None else self._reading.offers
-        return {key: word for key, (word, _) in offers.items()}
+        return {key: offer.word for key, offer in self._text.offers.items()}
+
+    @property
+    def n_flashes(self) -> int:
+        """The flashes seen of the current character."""
+        return self._evidence.n_flashes
 
     @property
     def attention(self) -> float:
         """The probability that a symbol is attended in the current character."""
-        return float(expit(self._attention()))
+        return float(expit(self._odds().attention))
 
     @property
     def posterior(self) -> dict[str, float]:
         """The probability of each symbol for the current character."""
-        return dict(zip(self.layout.symbols, self._posterior().tolist(), strict=True))
+        chances = self._odds().posterior.tolist()
+        return dict(zip(self.layout.symbols, chances, strict=True))
+
+    @property
+    def target_rate(self) -> float:
+        """The share of targets among the classifier's training flashes."""
+        return self._evidence.target_rate
+
+    @target_rate.setter
+    def target_rate(self, value: float) -> None:
+        self._evidence.target_rate = value
+
+    @property
+    def lapse(self) -> float:
+        """The share of flashes that mislead."""
+        return self._evidence.lapse
+
+    @lapse.setter
+    def lapse(self, value: float) -> None:
+        self._evidence.lapse = value
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """All that a screen needs, in one object that never changes."""
+        if self._snapshot is None:
+            self._snapshot = Snapshot(
+                view=self._current_view(),
+                reliable=self._evidence.reliable,
+                revisable=self._revisable,
+                number=self._n_closed,
+                n_flashes=self.n_flashes,
+                attention=self.attention,
+                posterior=MappingProxyType(self.posterior),
+            )
+        return self._snapshot
+
+    def take_events(self) -> list[Event]:
+        """Return what has happened since the last call.
+
+        Returns
+        -------
+        list
+            The events, oldest first. See :doc:`/online`.
+        """
+        events = list(self._events)
+        self._events.clear()
+        return events
+
+    def next_flash(self) -> tuple[str, ...]:
+        """Choose what to light next. Call it once for each slot.
+
+        Returns
+        -------
+        tuple of str
+            The symbols to light; none for a dark slot.
+        """
+        return self._flashes.next_flash(self.max_repetitions)
 
     def reset(self) -> None:
         """Start the current character again, and keep the text."""
-        symbols = self.layout.symbols
-        self.n_flashes = 0
-        self._evidence, self._bias = np.zeros((2, len(symbols)))
+        self._evidence.clear()
+        self._flashes.clear()
+        self._snapshot = None
         table = self.prior(self.text) if callable(self.prior) else self.prior
-        if table is None:
-            return
-        if missing := [symbol for symbol in symbols if symbol not in table]:
-            raise ValueError(
-                f"The prior lacks the symbols {missing}. Give each a weight; zero "
-                "makes a symbol impossible to spell."
-            )
-        weights = np.array([table[symbol] for symbol in symbols], float)
-        if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.any()):
-            raise ValueError(
-                "Prior weights must be finite, not negative, not all zero."
-            )
-        with np.errstate(divide="ignore"):
-            self._bias = np.log(weights)
+        self._bias = _log_weights(table, self.layout.symbols)
 
     def update(
-        self, code: Code, probability: float, lit: Iterable[str] | None = None
+        self, code: Code | None, probability: float, lit: Iterable[str] | None = None
     ) -> Decision | None:
         """Take one flash into account.
 
         Parameters
         ----------
-        code : int | str
-            Its stimulus code.
+        code : int | str | None
+            Its stimulus code, which is not needed with ``lit``.
         probability : float
             The calibrated probability that it is a target: ``predict_proba[:, 1]``.
         lit : list of str | None
@@ -211,11 +269,13 @@ class DynamicSpeller:
         """
         shown = self._shown(code, lit)
         check_number("The probability of a flash", probability, 0, 1)
-        self._evidence[shown] += self._weigh(probability)
-        self.n_flashes += 1
-        if self._is_sure() or self.n_flashes >= self.max_repetitions * self._n_codes:
-            return self.decide()
-        return None
+        self._evidence.add(probability, shown)
+        self._snapshot = None
+        odds = self._odds()
+        verdict = self._stopping().after_flash(odds, self.n_flashes)
+        if verdict is Verdict.GO_ON:
+            return None
+        return self._close(verdict, odds)
 
     def decide(self) -> Decision | None:
         """Settle the current character now, however unsure.
@@ -225,19 +285,49 @@ class DynamicSpeller:
         Decision | None
             The most probable symbol. With ``idle``, None if nothing was attended.
         """
-        posterior, decision = self._posterior(), None
-        if not self.idle or (not self._doubted and self._attention() >= ATTENDED):
-            symbol = self.layout.symbols[posterior.argmax()]
-            decision = Decision(symbol, float(posterior.max()), self.n_flashes)
-            self.decisions.append(decision)
-        if self._reading is not None:
-            evidence, typed = self._trusted(self._evidence), decision is not None
-            self._reading.add(
-                self._n_closed, evidence, self._bias, typed=typed, doubted=self._doubted
-            )
-        self._n_closed += 1
-        self.reset()
-        return decision
+        odds = self._odds()
+        return self._close(self._stopping().at_end(odds), odds)
+
+    def calibrate(self, text: str | Iterable[str]) -> None:
+        """Take the next characters for copy-spelling, which types nothing.
+
+        Parameters
+        ----------
+        text : str | list of str
+            The symbols that the person will attend. Each takes ``max_repetitions``.
+        """
+        self._cues.extend(self.layout.split(text))
+        self._text_changed()
+
+    def rescore(
+        self, current: Array, closed: Iterable[Rescored] = (), reliable: bool = True
+    ) -> None:
+        """Take the scores of another classifier, and read the open characters again.
+
+        Parameters
+        ----------
+        current : array, shape (n_flashes,)
+            The probability of each flash of the current character.
+        closed : list of tuple
+            For recent characters: the ``number`` that their event gave, their
+            probabilities, the event's ``lit``, and whether they seemed attended.
+        reliable : bool
+            Whether the classifier is known to beat chance. If not, no character ends
+            early, and no key acts.
+        """
+        if not (self._revisable and isinstance(self._text, TextDecoder)):
+            raise ValueError("New scores need a language, or revisable=True.")
+        self._evidence.reliable = reliable
+        self._evidence.rescore(current)
+        revisions = {}
+        for number, probabilities, lit, attended in closed:
+            ratios = self._evidence.of(probabilities, lit)
+            attended = attended and reliable and log_mean(ratios) > ATTENDED
+            believed = self._evidence.believed(ratios)
+            revisions[number] = Revision(believed, attended or not self.idle)
+        self._text.revise(revisions, doubted=not reliable)
+        self._text_changed()
+        self._events.append(Revised(self.text))
 
     def replay(
         self, probabilities: Any, metadata: Any, *, pause: float | None = None
@@ -264,81 +354,166 @@ class DynamicSpeller:
         """
         probabilities = read_scores(probabilities)
         table = read_speller_table(metadata, len(probabilities)).reset_index(drop=True)
-        speller = copy.copy(self)
-        speller.decisions, speller._n_closed = [], 0
-        if self._reading is not None:
-            speller._reading = Reading(
-                self.layout.symbols, self.language, self._completion_keys
-            )
-        speller.reset()
+        decisions = DynamicSpeller._run_over(copy.copy(self), probabilities, table)
+        return sum_up(decisions, table, len(self.layout.symbols), pause)
+
+    def _run_over(self, probabilities: Array, table: pd.DataFrame) -> pd.DataFrame:
+        """Start anew, and take each character's flashes until it is decided."""
+        self._evidence = copy.copy(self._evidence)
+        self._flashes = copy.deepcopy(self._flashes)
+        self._start_text()
         if layout_of(table) != self.layout:
-            speller._n_codes = flashes_per_repetition(table)
+            self._repetition_size = flashes_per_repetition(table)
             if not self._rate_is_given:
-                share = table["lit"].map(len).mean() / len(self.layout.symbols)
-                speller.target_rate = float(share)
-        return run_over(speller, probabilities, table, pause)
+                n_lit = table["lit"].map(len).mean()
+                self.target_rate = float(n_lit / len(self.layout.symbols))
+        rows = []
+        characters = table.groupby("character")
+        for starts_run, (character, flashes) in zip(
+            new_runs(table), characters, strict=True
+        ):
+            if starts_run:
+                self._text.maybe_break()
+                self.reset()
+            row = {"character": character, "attended": attended_of(flashes)}
+            rows.append(row | self._spell(probabilities[flashes.index], flashes["lit"]))
+        decisions = pd.DataFrame(rows)
+        if self.language is not None:
+            chosen = self._text.chosen()
+            decisions["final"] = [chosen.get(number) for number in range(len(rows))]
+        return decisions
+
+    def _spell(self, probabilities: Array, lit: Iterable[Any]) -> dict[str, Any]:
+        """Run over one character, and return its columns of a ``Replay``."""
+        n_flashes = 0
+        for probability, symbols in zip(probabilities, lit, strict=True):
+            decision = self.update(None, probability, symbols)
+            n_flashes += 1
+            if not self.n_flashes:
+                break
+        else:
+            decision = self.decide()
+        if decision is None:
+            return {"symbol": None, "probability": np.nan, "n_flashes": n_flashes}
+        return asdict(decision)
+
+    def _start_text(self) -> None:
+        symbols = self.layout.symbols
+        self._text: TextDecoder | PlainText = PlainText(symbols)
+        if self._revisable or self.idle or self._completion_keys:
+            self._text = TextDecoder(symbols, self.language, self._completion_keys)
+        self.decisions: list[Decision] = []
+        self._n_closed = 0
+        #: The symbols that the next characters are known to be.
+        self._cues: deque[str] = deque()
+        self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
+        self._text_changed()
+        self.reset()
+
+    def _text_changed(self) -> None:
+        self._view = None
+        self._snapshot = None
+
+    def _odds(self) -> Odds:
+        evidence = self._evidence
+        return Odds(
+            log_prior=self._bias + self._text.log_prior,
+            evidence=evidence.ratios,
+            believed=evidence.believed(evidence.ratios),
+            reliable=evidence.reliable,
+        )
+
+    def _stopping(self) -> StoppingRule:
+        return StoppingRule(
+            confidence=None if self._cues else self.confidence,
+            max_flashes=self.max_repetitions * self._repetition_size,
+            idle=self.idle,
+            needs_own_evidence=self.language is not None,
+        )
+
+    def _close(self, verdict: Verdict, odds: Odds) -> Decision | None:
+        """End the current character, and start the next."""
+        number = self._n_closed
+        lit = self._evidence.lit
+        log_prior = odds.log_prior if odds.reliable else None
+        decision = None
+        if self._cues:
+            self._events.append(Copied(number, lit, None, self._cues.popleft()))
+        else:
+            if verdict is Verdict.DECIDE:
+                symbol = self.layout.symbols[odds.posterior.argmax()]
+                decision = Decision(symbol, float(odds.posterior.max()), len(lit))
+                self.decisions.append(decision)
+                self._events.append(Decided(number, lit, log_prior, decision))
+            else:
+                self._events.append(Idle(number, lit, log_prior))
+            character = OpenCharacter(
+                number,
+                odds.believed,
+                self._bias,
+                typed=decision is not None,
+                doubted=not odds.reliable,
+            )
+            self._text.add(character)
+        self._n_closed += 1
+        self._text_changed()
+        self.reset()
+        return decision
+
+    def _current_view(self) -> View:
+        if self._view is None:
+            text = self._text
+            cue = self._cues[0] if self._cues else None
+            learning = cue is not None or not self._evidence.reliable
+            writes_words = any(len(piece) > 1 for piece in text.writes.values())
+            self._view = View(
+                pieces=tuple(text.pieces),
+                n_final=text.n_final,
+                n_unread=text.n_unread,
+                offers=MappingProxyType({} if learning else text.offers),
+                writes=MappingProxyType(text.writes),
+                cue=cue,
+                learning=learning,
+                joiner=" " if writes_words and self.language is None else "",
+                space=text.space,
+                chosen=MappingProxyType(text.chosen()),
+            )
+        return self._view
+
+    def _shown(self, code: Code | None, lit: Iterable[str] | None) -> Array:
+        """Return a mask of the symbols that a flash lit."""
+        if lit is None:
+            if code is None or as_code(code) not in self._lit:
+                raise ValueError(f"{code!r} is not a code of the layout.")
+            return self._lit[as_code(code)]
+        group = set(lit)
+        unknown = group.difference(self.layout.symbols)
+        if unknown:
+            raise ValueError(f"A flash lit {sorted(unknown)}, which the layout lacks.")
+        return np.array([symbol in group for symbol in self.layout.symbols], bool)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_view": None, "_snapshot": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_text" not in state:  # pickled by an earlier release
+            DynamicSpeller.__init__(self, **old_parameters(state))
+            state = upgraded(state)
         vars(self).update(state)
-        if "_log_posterior" in state:  # pickled by the first release
-            self._evidence = vars(self).pop("_log_posterior")
-            self._bias = np.zeros(len(self._evidence))
 
-    def _spaced_text(self) -> str:
-        """Return ``text``, with spaces between the items of a menu."""
-        if self._reading is None:
-            return as_text([decision.symbol for decision in self.decisions])
-        return self.text if self.language is not None else as_text(self._reading.pieces)
 
-    def _revises(self) -> bool:
-        return self.language is not None
-
-    def _weigh(self, probability: Any) -> Any:
-        """Return the log likelihood ratio of flashes."""
-        probability = np.clip(probability, _CERTAIN, 1 - _CERTAIN, dtype=float)
-        # The probability at even prior odds, drawn toward a half by the lapses.
-        even = expit(logit(probability) - logit(self.target_rate))
-        return logit(even + self.lapse * (1 - 2 * even))
-
-    def _trusted(self, evidence: Array) -> Array:
-        """Return as much of some evidence as deserves belief."""
-        if self._doubted:  # at even odds, it says nothing
-            return np.logaddexp(evidence - log_mean(evidence), 0) - np.log(2)
-        return evidence
-
-    def _is_sure(self) -> bool:
-        if not self.confidence or self._doubted:
-            return False
-        posterior = self._posterior()
-        if posterior.max() < self.confidence:
-            return False
-        if self.idle:
-            return self._attention() >= ATTENDING
-        if self.language is None:
-            return True
-        return (self._evidence - log_mean(self._evidence))[
-            posterior.argmax()
-        ] > _OWN_EVIDENCE
-
-    def _log_prior(self) -> Array:
-        return self._bias + (0 if self._reading is None else self._reading.log_prior)
-
-    def _attention(self) -> float:
-        """Return the log likelihood ratio of some symbol against none."""
-        prior, total = self._log_prior(), np.logaddexp.reduce
-        return float(total(prior + self._evidence) - total(prior))
-
-    def _shown(self, code: Code, lit: Iterable[str] | None) -> Array:
-        if lit is None:
-            if (shown := self._lit.get(as_code(code))) is None:
-                raise ValueError(f"{code!r} is not a code of the layout.")
-            return shown
-        group = set(lit)
-        if unknown := group.difference(self.layout.symbols):
-            raise ValueError(f"A flash lit {sorted(unknown)}, which the layout lacks.")
-        return np.array([symbol in group for symbol in self.layout.symbols])
-
-    def _posterior(self) -> Array:
-        log_odds = self._log_prior() + self._trusted(self._evidence)
-        odds = np.exp(log_odds - log_odds.max())
-        return odds / odds.sum()
+def _log_weights(table: Mapping[str, float] | None, symbols: Sequence[str]) -> Array:
+    """Check the user's prior, and return its log."""
+    if table is None:
+        return np.zeros(len(symbols))
+    missing = [symbol for symbol in symbols if symbol not in table]
+    if missing:
+        raise ValueError(
+            f"The prior lacks the symbols {missing}. Give each a weight; zero makes a "
+            "symbol impossible to spell."
+        )
+    weights = np.array([table[symbol] for symbol in symbols], float)
+    if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.any()):
+        raise ValueError("Prior weights must be finite, not negative, not all zero.")
+    with np.errstate(divide="ignore"):
+        return np.log(weights)

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from ..core._codes import Code
-from ..core._layout import LayoutLike, as_layout
-from ..core._table import lit_matrix
-from ..core._utils import Array, Seed, check_number
+from ..core import Array, Code, LayoutLike, Seed, as_layout, check_number, lit_matrix
 
 #: A P300 needs a rare event at an unforeseen time, so no repetition has fewer slots.
 _FEWEST_SLOTS = 6
@@ -49,9 +46,11 @@ def flash_order(
     (18, 3, 3)
     """
     check_number("n_repetitions", n_repetitions, 1, integer=True)
-    layout, rng = as_layout(layout), np.random.default_rng(random_state)
+    layout = as_layout(layout)
+    rng = np.random.default_rng(random_state)
     lit = lit_matrix(list(layout.values()), layout.symbols)
-    clashes, codes = lit @ lit.T > 0, list(layout)
+    clashes = lit @ lit.T > 0
+    codes = list(layout)
     order: list[Code | None] = []
     last = None
     for _ in range(n_repetitions):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import xlogy
 
-from ..core._utils import Array, check_number
+from ..core import Array, check_number
 
 
 def information_transfer_rate(accuracy: Any, n_symbols: int, seconds: Any) -> Any:
@@ -26,7 +26,8 @@ def information_transfer_rate(accuracy: Any, n_symbols: int, seconds: Any) -> An
         The rate, which is zero at or below chance.
     """
     check_number("n_symbols", n_symbols, 2, integer=True)
-    right, seconds = np.asarray(accuracy, float), np.asarray(seconds, float)
+    right = np.asarray(accuracy, float)
+    seconds = np.asarray(seconds, float)
     if not ((right >= 0) & (right <= 1)).all():
         raise ValueError(f"accuracy must be from 0 to 1, got {accuracy}.")
     if not (seconds > 0).all():

@@ -1,18 +1,12 @@
-"""Run a dynamic speller over a recording."""
+"""What a dynamic speller made of a recording."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from ..core._table import flash_timing
-from ..core._utils import Array
-from ._decode import attended_of, new_runs
+from ..core import flash_timing
 from ._rate import information_transfer_rate
-
-if TYPE_CHECKING:
-    from ._dynamic import DynamicSpeller
 
 
 @dataclass(frozen=True)
@@ -42,36 +36,17 @@ class Replay:
     transfer_rate: float
 
 
-def run_over(
-    speller: "DynamicSpeller", chances: Array, table: pd.DataFrame, pause: float | None
+def sum_up(
+    decisions: pd.DataFrame, table: pd.DataFrame, n_symbols: int, pause: float | None
 ) -> Replay:
-    """Give a new speller each character's flashes, until it decides."""
-    rows, breaks, reading = [], new_runs(table), speller._reading
-    for number, (character, flashes) in enumerate(table.groupby("character")):
-        if reading is not None and breaks[number]:
-            reading.maybe_break()
-            speller.reset()
-        row = {"character": character, "attended": attended_of(flashes)}
-        row |= {"symbol": None, "probability": np.nan, "n_flashes": 0}
-        parts = flashes["code"], chances[flashes.index], flashes["lit"]
-        for flash in zip(*parts, strict=True):
-            decision = speller.update(*flash)
-            row["n_flashes"] += 1
-            if not speller.n_flashes:
-                break
-        else:
-            decision = speller.decide()
-        rows.append(row | (vars(decision) if decision else {}))
-    decisions, column = pd.DataFrame(rows), "symbol"
-    if reading is not None and reading.language is not None:
-        column = "final"
-        decisions[column] = list(map(reading.chosen().get, range(len(rows))))
+    """Work out the accuracy and the speed of some decisions on a flash table."""
     known = decisions.dropna(subset="attended")
-    accuracy = float((known[column] == known["attended"]).mean())
+    spelled = known["final"] if "final" in known else known["symbol"]
+    accuracy = float((spelled == known["attended"]).mean())
     interval, recorded_pause = flash_timing(table)
     n_flashes = float(decisions["n_flashes"].mean())
     seconds = n_flashes * interval + (recorded_pause if pause is None else pause)
     rate = np.nan
     if len(known):
-        rate = information_transfer_rate(accuracy, len(speller.layout.symbols), seconds)
+        rate = information_transfer_rate(accuracy, n_symbols, seconds)
     return Replay(decisions, accuracy, n_flashes, seconds, float(rate))

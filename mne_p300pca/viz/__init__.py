@@ -1,13 +1,15 @@
 """Figures. Each function returns a Matplotlib figure."""
 
+from ._common import can_map
 from ._decoding import plot_accuracy, plot_patterns, plot_roc
 from ._latency import plot_alignment, plot_sorted_trials
-from ._selection import plot_channels, plot_f_score, plot_selection_path
+from ._selection import draw_channels, plot_channels, plot_f_score, plot_selection_path
 from ._separation import plot_component_maps, plot_convergence, plot_sources
 from ._study import plot_grand_average, plot_people
 from ._sweep import plot_sweep
 from ._trials import plot_components, plot_erp, plot_erp_images, plot_latency
 
+# Users are promised these. The other names above are for the other parts.
 __all__ = [
     "plot_accuracy",
     "plot_alignment",
@@ -20,8 +22,8 @@ __all__ = [
     "plot_f_score",
     "plot_grand_average",
     "plot_latency",
-    "plot_people",
     "plot_patterns",
+    "plot_people",
     "plot_roc",
     "plot_selection_path",
     "plot_sorted_trials",

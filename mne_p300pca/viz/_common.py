@@ -7,15 +7,13 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from ..core._channels import has_position, make_info
-from ..core._gate import Batch
-from ..core._labels import read_labels
-from ..core._utils import Array
+from ..core import Array, Batch, has_position, make_info, read_labels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-TARGET, OTHER = "#c2410c", "#1d4f91"
+TARGET = "#c2410c"
+OTHER = "#1d4f91"
 #: Fewer positions than this span no map.
 _LEAST_POSITIONS = 4
 

@@ -8,9 +8,8 @@ import pandas as pd
 from sklearn.metrics import auc, roc_curve
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._labels import read_labels
-from ..core._utils import check_number
-from ..speller._decode import read_scores
+from ..core import check_number, read_labels
+from ..speller import read_scores
 from ._common import OTHER, TARGET, draw_map, finish, head_of, subplots, whole_ticks
 
 if TYPE_CHECKING:
@@ -38,7 +37,8 @@ def plot_patterns(
     """
     check_is_fitted(classifier, "spatial_patterns_")
     check_number("n_components", n_components, 1, integer=True)
-    maps, info = classifier.spatial_patterns_[:n_components], head_of(classifier)
+    maps = classifier.spatial_patterns_[:n_components]
+    info = head_of(classifier)
     figure, grid = subplots(0.6 + 2.8 * len(maps), 4.6, 2, len(maps), squeeze=False)
     for index, (top, bottom) in enumerate(grid.T):
         draw_map(top, maps[index], info)

@@ -10,8 +10,7 @@ import pandas as pd
 from scipy.ndimage import uniform_filter1d
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._gate import read_input
-from ..core._utils import check_number
+from ..core import check_number, read_input
 from ..features import SingleTrialERP
 from ._common import OTHER, TARGET, finish, plain, subplots
 
@@ -51,7 +50,8 @@ def plot_sorted_trials(
     matplotlib.figure.Figure
         The figure.
     """
-    table, batch = erp.measure(epochs).reset_index(drop=True), read_input(epochs)
+    table = erp.measure(epochs).reset_index(drop=True)
+    batch = read_input(epochs)
     if by not in table:
         raise ValueError(f"No column {by!r} among {list(table)}.")
     table = table.dropna(subset=by).sort_values(by, kind="stable")
@@ -59,9 +59,11 @@ def plot_sorted_trials(
         raise ValueError(f"No trial has a value of {by}.")
     smooth = max(1, len(table) // 20) if smooth is None else smooth
     check_number("smooth", smooth, 1, len(table), integer=True)
-    times, (pick,) = batch.signature.times, batch.signature.picks(erp.channel_)
+    times = batch.signature.times
+    (pick,) = batch.signature.picks(erp.channel_)
     image = uniform_filter1d(1e6 * batch.data[table.index, pick], smooth, axis=0)
-    limit, rows = np.quantile(np.abs(image), 0.99) or 1.0, np.arange(len(table)) + 1
+    limit = np.quantile(np.abs(image), 0.99) or 1.0
+    rows = np.arange(len(table)) + 1
     figure, axes = subplots(7, 4.2)
     drawn = axes.imshow(
         image,
@@ -80,7 +82,7 @@ def plot_sorted_trials(
     axes.set(xlabel="Time (s)", ylabel=f"Trials, by {plain(by)}")
     axes.set_ylim(0.5, len(image) + 0.5)
     axes.legend(loc="upper left")
-    mean = f", means of {smooth} trials" * (smooth > 1)
+    mean = f", means of {smooth} trials" if smooth > 1 else ""
     figure.colorbar(drawn, label=f"{plain(erp.channel_)} (µV){mean}")
     return finish(figure, show)
 

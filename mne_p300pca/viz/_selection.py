@@ -9,10 +9,8 @@ import mne
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._channels import has_position
-from ..core._gate import read_input
-from ..core._scores import class_separation
-from ..selection._fscore import WINDOWS
+from ..core import class_separation, has_position, plural, read_input
+from ..selection import WINDOWS
 from ._common import (
     OTHER,
     TARGET,
@@ -58,7 +56,8 @@ def plot_f_score(
         The F-score of each channel over time, and its mean in each window.
     """
     batch = read_input(epochs)
-    signature, info = batch.signature, batch.info()
+    signature = batch.signature
+    info = batch.info()
     scores = class_separation(batch.data, targets(batch, y))
     means = [scores[:, signature.window(window)].mean(axis=1) for window in windows]
     if means and can_map(info):
@@ -100,7 +99,8 @@ def plot_selection_path(selector: Any, *, show: bool = True) -> Figure:
         The figure.
     """
     check_is_fitted(selector, "path_")
-    scores, size = selector.path_["score"], len(selector.selected_)
+    scores = selector.path_["score"]
+    size = len(selector.selected_)
     figure, axes = subplots(6.5, 3.4)
     axes.plot(scores, ".-", color=OTHER)
     axes.plot(size, scores[size], "o", ms=10, color=TARGET, label=f"Chosen ({size})")
@@ -147,7 +147,7 @@ def draw_channels(info: mne.Info, chosen: list[str]) -> Figure:
             axes.text(
                 *point, plain(name), c="w", size=8, ha="center", va="center", bbox=box
             )
-    title = f"{len(chosen)} chosen channel{'s' * (len(chosen) > 1)}"
+    title = f"{len(chosen)} chosen {plural('channel', len(chosen))}"
     if unplaced := [name for name in chosen if name not in info["ch_names"]]:
         title += f" (not shown: {', '.join(unplaced)})"
     axes.set_title(plain(title))

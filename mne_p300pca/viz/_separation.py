@@ -9,8 +9,7 @@ import mne
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._gate import read_input
-from ..core._utils import check_number
+from ..core import check_number, read_input
 from ._common import OTHER, draw_map, draw_responses, finish, head_of, subplots, targets
 
 if TYPE_CHECKING:
@@ -73,7 +72,8 @@ def plot_sources(
     """
     check_is_fitted(anpca, "unmixing_")
     batch = read_input(epochs, fitted=anpca.signature_, any_window=True)
-    times, is_target = batch.signature.times, targets(batch, y)
+    times = batch.signature.times
+    is_target = targets(batch, y)
     figure, panels = _panels(anpca, components, 2.4, sharey=True)
     for component, axes in panels:
         row = anpca.unmixing_[component]

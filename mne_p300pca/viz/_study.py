@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from ..core._utils import Array
+from ..core import Array
+from ..evaluation import responses_in
 from ._common import OTHER, TARGET, draw_responses, finish, plain, subplots, whole_ticks
 
 if TYPE_CHECKING:
@@ -32,8 +32,7 @@ def plot_grand_average(study: pd.DataFrame, *, show: bool = True) -> Figure:
     matplotlib.figure.Figure
         A panel for each midline channel, and one for each person's clearest.
     """
-    stored = json.loads(study.attrs.get("responses", "{}"))
-    people = [stored[name] for name in study["person"] if stored.get(name)]
+    people = responses_in(study)
     if not people:
         raise ValueError(
             "The table holds no responses: it must come from evaluate_study."

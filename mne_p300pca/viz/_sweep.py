@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._utils import check_choice
+from ..core import check_choice
 from ._common import finish, plain, subplots
 
 if TYPE_CHECKING:
@@ -67,7 +67,8 @@ def plot_sweep(
         parts = [f"{key.split('__')[-1]}={table[key][row]}" for key in others]
         lines.setdefault(plain(", ".join(parts)), []).append(row)
     figure, axes = subplots(8 if others else 6.5, 3.6)
-    mean, spread = results[f"mean_test_{metric}"], results[f"std_test_{metric}"]
+    mean = results[f"mean_test_{metric}"]
+    spread = results[f"std_test_{metric}"]
     for label, rows in lines.items():
         style = "o-" if numeric else "o"
         axes.errorbar(

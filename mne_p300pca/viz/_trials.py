@@ -8,10 +8,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..core._gate import read_input
-from ..core._scores import class_separation
-from ..core._utils import check_number
-from ..features._peaks import Channels
+from ..core import Picks, check_number, class_separation, read_input
 from ._common import (
     OTHER,
     TARGET,
@@ -30,7 +27,7 @@ if TYPE_CHECKING:
 def plot_erp(
     epochs: mne.BaseEpochs,
     y: Any = None,
-    channels: Channels = None,
+    channels: Picks | None = None,
     *,
     show: bool = True,
 ) -> Figure:
@@ -53,7 +50,8 @@ def plot_erp(
         The figure.
     """
     batch = read_input(epochs)
-    signature, is_target = batch.signature, targets(batch, y)
+    signature = batch.signature
+    is_target = targets(batch, y)
     picks = signature.picks(channels)
     if channels is None:
         strength = class_separation(batch.data, is_target).max(axis=1)
@@ -78,7 +76,7 @@ def plot_erp(
 def plot_erp_images(
     before: mne.BaseEpochs,
     after: mne.BaseEpochs,
-    channels: Channels = None,
+    channels: Picks | None = None,
     *,
     show: bool = True,
 ) -> Figure:
@@ -208,7 +206,8 @@ def plot_components(
         stages.append((first.second, estimator.second_threshold))
     figure, grid = subplots(9, 3 * len(stages), len(stages), 2, squeeze=False)
     for (left, right), (stage, threshold) in zip(grid, stages, strict=True):
-        values, kept = stage.eigenvalues[0], stage.kept[0]
+        values = stage.eigenvalues[0]
+        kept = stage.kept[0]
         shares = 100 * values / (values.sum() or 1.0)
         numbers = np.arange(1, len(values) + 1)
         for chosen, name, colour in ((kept, "Kept", TARGET), (~kept, "Dropped", "0.7")):

@@ -13,10 +13,10 @@ import pytest
 from pages import CHANNELS, typing
 
 import mne_p300pca as p3
-from mne_p300pca.app._keyboard import keyboard
+from mne_p300pca.app import keyboard
 from mne_p300pca.cli import main
-from mne_p300pca.online._lsl import Inlet
-from mne_p300pca.simulation._stream import SimulatedStream
+from mne_p300pca.online.streams._lsl import Inlet
+from mne_p300pca.simulation import SimulatedStream
 
 sync_api = pytest.importorskip("playwright.sync_api")
 expect = sync_api.expect

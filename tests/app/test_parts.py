@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 import mne_p300pca as p3
+from mne_p300pca.app import keyboard, symbols_in
 from mne_p300pca.app._clock import PageClock
-from mne_p300pca.app._keyboard import grid_of, keyboard, symbols_in
+from mne_p300pca.app._keyboard import grid_of
 from mne_p300pca.app._quality import signal_quality
-from mne_p300pca.simulation._stream import SimulatedStream
+from mne_p300pca.simulation import SimulatedStream
 
 
 def test_the_clock_follows_drift_through_slow_trips_and_a_jump():

@@ -6,16 +6,19 @@ import time
 
 import pytest
 
-aiohttp = pytest.importorskip("aiohttp")
-from mne_p300pca.app._server import BUSY, Server, listen  # noqa: E402
+from mne_p300pca import app
 
+aiohttp = pytest.importorskip("aiohttp")
+
+#: The close code for a second page, which the page knows too.
+BUSY = 4409
 #: The page's clock is this far behind the stream's.
 OFFSET = 1234.5
 
 
 @pytest.fixture
 def server():
-    with listen(0) as listener, Server(time.perf_counter, listener) as server:
+    with app.listen(0) as listener, app.Server(time.perf_counter, listener) as server:
         server.origin = server.address.rsplit("/", 2)[0]
         yield server
 
@@ -155,5 +158,5 @@ def test_a_page_that_stops_answering_makes_room(server):
 
 
 def test_a_port_in_use_is_named():
-    with listen(0) as first, pytest.raises(OSError, match="port .* cannot be used"):
-        listen(first.getsockname()[1])
+    with app.listen(0) as first, pytest.raises(OSError, match="port .* cannot be used"):
+        app.listen(first.getsockname()[1])

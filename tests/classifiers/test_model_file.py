@@ -7,7 +7,7 @@ import pytest
 from helpers import assert_close, labels
 
 import mne_p300pca as p3
-from mne_p300pca.classifiers._model_file import _checksum
+from mne_p300pca.classifiers.matched._model_file import _checksum
 
 #: Fitted on simulated EEG. Never regenerate them: users hold files like these.
 FORMAT_1 = Path(__file__).with_name("format1.json")

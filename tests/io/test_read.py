@@ -15,7 +15,7 @@ from helpers import (
 )
 
 import mne_p300pca as p3
-from mne_p300pca.core._filters import Band
+from mne_p300pca.core import Band
 
 
 def write(path, raw):

@@ -1,0 +1,13 @@
+from ._folder import Folder as Folder
+from ._folder import check_folder as check_folder
+from ._keyboard import COMPLETION_KEYS as COMPLETION_KEYS
+from ._keyboard import keyboard as keyboard
+from ._keyboard import lacks_backspace as lacks_backspace
+from ._keyboard import symbols_in as symbols_in
+from ._messages import Timing as Timing
+from ._server import Server as Server
+from ._server import listen as listen
+from ._session import Session as Session
+from ._sources import Head as Head
+from ._sources import RealHead as RealHead
+from ._sources import SimulatedHead as SimulatedHead

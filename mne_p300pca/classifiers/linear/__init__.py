@@ -1,0 +1,1 @@
+"""BLDA, the peak score, and the calibration that all classifiers share."""

@@ -1,0 +1,95 @@
+"""The peak score of the 2008 paper."""
+
+from typing import Any, Self
+
+from ...core import (
+    Array,
+    EpochsEstimator,
+    EpochsLike,
+    Picks,
+    Sharing,
+    check_choice,
+    read_labels,
+)
+from ._calibration import FlashClassifier, fit_sigmoid
+
+
+class PeakClassifier(FlashClassifier, EpochsEstimator):
+    """Score a flash by the largest value of the channel mean, after [Andrews2008]_.
+
+    The labels only put that amplitude on the scale of log odds. They never change
+    the order of the scores.
+
+    Parameters
+    ----------
+    window : tuple of float
+        Where to look, in seconds. The default is the paper's, for its one subject.
+    channels : str | int | list | None
+        The channels to average. By default all.
+    polarity : "positive" | "negative"
+        The sign of the peak.
+    pos_label : int | str | bool | None
+        The target's label. By default the one that sorts last.
+    sfreq : float | None
+        The rate in Hz, for arrays.
+    tmin : float
+        The time of the first sample, for arrays.
+
+    Attributes
+    ----------
+    classes_ : array, shape (2,)
+        The non-target and the target label.
+    slope_, intercept_ : float
+        The line from amplitude to log odds.
+
+    See Also
+    --------
+    SSPRPCA : What its paper applies first.
+    P300Classifier : Learns where and when to look.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> flashes = p3.simulate_speller("HI", n_repetitions=5, random_state=0)
+    >>> y = flashes.metadata["target"]
+    >>> model = p3.PeakClassifier(channels="CPz").fit(flashes, y)
+    >>> model.predict_proba(flashes).shape
+    (120, 2)
+    """
+
+    sweep_sharing = Sharing()
+
+    def __init__(
+        self,
+        window: tuple[float, float] = (0.29, 0.34),
+        channels: Picks | None = None,
+        polarity: str = "positive",
+        pos_label: Any = None,
+        sfreq: float | None = None,
+        tmin: float = 0.0,
+    ) -> None:
+        self.window = window
+        self.channels = channels
+        self.polarity = polarity
+        self.pos_label = pos_label
+        self.sfreq = sfreq
+        self.tmin = tmin
+
+    def fit(self, X: EpochsLike, y: Any) -> Self:
+        """Calibrate the amplitudes of ``X`` against the labels ``y``."""
+        check_choice("polarity", self.polarity, ("positive", "negative"))
+        data = self._fit_input(X).data
+        self.classes_, is_target = read_labels(
+            y, len(data), self.pos_label, scored=True
+        )
+        self.slope_, self.intercept_ = fit_sigmoid(self._peaks(data), is_target)
+        return self
+
+    def decision_function(self, X: EpochsLike) -> Array:
+        """Return the log odds that each epoch is a target."""
+        return self._peaks(self._input(X).data) * self.slope_ + self.intercept_
+
+    def _peaks(self, data: Array) -> Array:
+        picks = self.signature_.picks(self.channels)
+        waves = data[:, picks, self.signature_.window(self.window)].mean(axis=1)
+        return (waves if self.polarity == "positive" else -waves).max(axis=1)

@@ -1,0 +1,1 @@
+"""P300Classifier: the matched filter, its training, and its file."""

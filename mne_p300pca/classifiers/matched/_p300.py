@@ -1,0 +1,202 @@
+"""The default classifier."""
+
+from pathlib import Path
+from typing import Any, Self
+
+import mne
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from ...core import (
+    Array,
+    Batch,
+    EpochsEstimator,
+    EpochsLike,
+    Layout,
+    PathLike,
+    Sharing,
+    bin_means,
+    layout_of,
+    one_thread,
+    read_labels,
+    reading,
+)
+from ..linear._calibration import FlashClassifier
+from ._filter import FittedFilter, bin_size
+from ._model_file import StoredModel, read_model, write_model
+from ._noise import Design
+from ._training import TrainingSet, fit_labelled
+
+
+class P300Classifier(FlashClassifier, EpochsEstimator):
+    """A robust matched filter for the P300, with nothing to tune.
+
+    It whitens the background EEG in space and in time, keeps what stands out of the
+    target response there, and matches each epoch against it at a few latencies.
+    See :doc:`/classifier`.
+
+    Parameters
+    ----------
+    pos_label : int | str | bool | None
+        The target's label. By default the one that sorts last.
+    sfreq : float | None
+        The rate in Hz, for arrays. Without it an epoch is taken to last 0.8 s,
+        which only sets the width of the bins; ``save`` needs the true rate.
+    tmin : float
+        The time of the first sample, for arrays.
+
+    Attributes
+    ----------
+    classes_ : array, shape (2,)
+        The non-target and the target label.
+    ch_names_ : list of str
+        The channels that it uses.
+    spatial_patterns_ : array, shape (n_components, n_channels)
+        The scalp maps of the target response, most telling first, with a peak of 1.
+    temporal_patterns_ : array, shape (n_components, n_bins)
+        Their waveforms, in the unit of the input.
+    times_ : array, shape (n_bins,)
+        The time of each bin in seconds.
+    auc_ : float | None
+        The AUC of training flashes while they were held out.
+    target_rate_ : float | None
+        The share of targets in training.
+    layout_ : Layout | None
+        The layout of the flash table, if each code always lit the same symbols. This
+        and the two above are None in a file of format 1.
+
+    See Also
+    --------
+    SelfTrainingP300 : The same filter, learned without labels.
+    BLDA : The classifier of the 2013 paper.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> train = p3.simulate_speller("BRAIN", random_state=0)
+    >>> model = p3.P300Classifier().fit(train, train.metadata["target"])
+    >>> test = p3.simulate_speller("HI", random_state=1)
+    >>> p3.spell(model.decision_function(test), test.metadata)
+    ['H', 'I']
+    """
+
+    sweep_sharing = Sharing()
+
+    _design = Design()
+    _n_targets: float | None = None
+
+    def __init__(
+        self, pos_label: Any = None, sfreq: float | None = None, tmin: float = 0.0
+    ) -> None:
+        self.pos_label = pos_label
+        self.sfreq = sfreq
+        self.tmin = tmin
+
+    def fit(self, X: EpochsLike, y: Any) -> Self:
+        """Fit to high-passed epochs ``X``, in the order recorded, and labels ``y``."""
+        self._fit_labelled(self._fit_input(X), y)
+        return self
+
+    def decision_function(self, X: EpochsLike) -> Array:
+        """Return the log odds that each epoch is a target."""
+        data = self._input(X).data
+        return self._filter.log_odds(data)
+
+    @property
+    def times_(self) -> Array:
+        """The time of each bin in seconds."""
+        check_is_fitted(self, "classes_")
+        times = self.signature_.tmin + np.arange(self.signature_.n_times) / self._rate()
+        return bin_means(times, self._filter.bin_size)
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the classifier to a JSON file, for :func:`read_classifier`.
+
+        Parameters
+        ----------
+        path : path-like
+            The file, which appears whole or not at all.
+        overwrite : bool
+            Whether to replace an existing file.
+        """
+        write_model(Path(path).expanduser(), self.to_stored(), overwrite)
+
+    def to_stored(self) -> StoredModel:
+        """Take the fitted classifier apart, for the other parts of the package."""
+        check_is_fitted(self, "classes_")
+        fitted = FittedFilter(
+            self._filter,
+            self.spatial_patterns_,
+            self.temporal_patterns_,
+            getattr(self, "auc_", None),  # a pickle may be older than these
+            getattr(self, "target_rate_", None),
+            self._n_targets,
+        )
+        layout = getattr(self, "layout_", None)
+        return StoredModel(self.signature_, self.classes_, fitted, layout)
+
+    @staticmethod
+    def from_stored(
+        stored: StoredModel, info: mne.Info | None = None
+    ) -> "P300Classifier":
+        """Make a fitted classifier from what ``to_stored`` gave."""
+        other, target = stored.classes.tolist()
+        pos_label = target if target < other else None
+        model = P300Classifier(pos_label, stored.signature.sfreq, stored.signature.tmin)
+        P300Classifier._take_stored(model, stored, info)
+        return model
+
+    def _take_stored(self, stored: StoredModel, info: mne.Info | None) -> None:
+        self._remember(stored.signature, info)
+        self.classes_ = stored.classes
+        self._adopt(stored.trained, stored.layout)
+        self._size = self._filter.typical_size(self._design)
+
+    def _fit_labelled(self, batch: Batch, y: Any) -> tuple[Array, Array]:
+        """Fit, and return which epochs are targets and their held-out log odds."""
+        self.classes_, is_target = read_labels(
+            y, len(batch.data), self.pos_label, scored=True
+        )
+        if min(is_target.sum(), (~is_target).sum()) < 2:
+            raise ValueError("Calibration needs at least 2 epochs of each class.")
+        with one_thread():
+            trained, log_odds = fit_labelled(self._training(batch.data), is_target)
+        self._adopt(trained, layout_of(batch.metadata))
+        return is_target, log_odds
+
+    def _training(self, data: Array, size: int | None = None) -> TrainingSet:
+        size = size or bin_size(self._rate(), data.shape[2])
+        binned = bin_means(data, size)
+        tmin = self.signature_.tmin
+        return TrainingSet(binned, size, self._rate(), tmin, self._design)
+
+    def _adopt(self, trained: FittedFilter, layout: Layout | None) -> None:
+        self._filter = trained.filter
+        self._n_targets = trained.n_targets
+        self.spatial_patterns_ = trained.spatial_patterns
+        self.temporal_patterns_ = trained.temporal_patterns
+        self.auc_ = trained.auc
+        self.target_rate_ = trained.target_rate
+        self.layout_ = layout
+
+    def _rate(self) -> float:
+        return self.signature_.sfreq or self.signature_.n_times / 0.8
+
+
+def read_classifier(path: PathLike) -> P300Classifier:
+    """Read a classifier that :meth:`P300Classifier.save` wrote.
+
+    The file holds only numbers and names, so opening it runs no code.
+
+    Parameters
+    ----------
+    path : path-like
+        The file.
+
+    Returns
+    -------
+    P300Classifier
+        The fitted classifier.
+    """
+    with reading(path) as file:
+        return P300Classifier.from_stored(read_model(file))

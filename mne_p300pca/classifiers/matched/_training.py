@@ -1,0 +1,90 @@
+"""Fit the matched filter to labelled epochs."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...core import Array, area_under_roc, class_folds, flat, inverse_scale
+from ..linear._calibration import fit_sigmoid
+from ._filter import FittedFilter, MatchedFilter, saturate
+from ._noise import LAGS, Design, NoiseModel
+
+_N_FOLDS = 5
+
+
+_LAG_PRIOR = -(LAGS**2) / 2
+
+
+class TrainingSet:
+    """Standardised epochs and their noise model. It overwrites the binned ``X``."""
+
+    def __init__(
+        self, X: Array, size: int, sfreq: float, tmin: float, design: Design
+    ) -> None:
+        sample = X[:: max(1, len(X) // 250)]
+        self.size = size
+        self.centre = np.median(sample, axis=(0, 2))
+        deviation = np.median(np.abs(sample - self.centre[:, None]), axis=(0, 2))
+        deviation[deviation <= 1e-12 * np.abs(self.centre)] = 0
+        if not deviation.any():
+            raise ValueError("Every channel is flat for most of the time.")
+        self.span = 1.4826 * design.clip * deviation
+        self.gain = inverse_scale(self.span)
+        self.noise = NoiseModel(
+            saturate(X, self.centre, self.gain), sfreq / size, tmin, design
+        )
+
+    def finish(
+        self,
+        labels: Array,
+        held_out: Array,
+        weights: Array,
+        line: Callable[[Array], tuple[float, float]],
+    ) -> tuple[FittedFilter, Array]:
+        """Calibrate the filter ``weights``; return it and the held-out log odds.
+
+        ``held_out`` has each epoch's score at each latency, and ``line`` gives the
+        slope and the offset from scores to log odds. Labels may be probabilities.
+        """
+        scale = line(held_out[:, len(LAGS) // 2])[0]
+        summed = np.logaddexp.reduce(scale * held_out + _LAG_PRIOR, axis=1)
+        offsets = _LAG_PRIOR - scale * flat(weights) @ self.noise.mean.ravel()
+        slope, intercept = line(summed)
+        matched = MatchedFilter(
+            self.size,
+            self.centre,
+            self.gain,
+            scale * weights,
+            offsets,
+            slope,
+            intercept,
+        )
+        spatial, temporal = self.noise.patterns(labels)
+        spatial *= self.span
+        peak = np.take_along_axis(spatial, np.abs(spatial).argmax(1)[:, None], 1)
+        trained = FittedFilter(
+            filter=matched,
+            spatial_patterns=spatial / np.where(peak, peak, 1),
+            temporal_patterns=temporal * peak,
+            auc=area_under_roc(summed, labels),
+            target_rate=float(labels.mean()),
+            n_targets=float(labels.sum()),
+        )
+        return trained, slope * summed + intercept
+
+
+def fit_labelled(training: TrainingSet, is_target: Array) -> tuple[FittedFilter, Array]:
+    """Fit the filter to labelled epochs; return it and the held-out log odds."""
+    noise = training.noise
+    # Stretches of time, cut for each class so that every fold holds both.
+    folds = class_folds(is_target, min(_N_FOLDS, is_target.sum(), (~is_target).sum()))
+    if noise.design.choose_shrinkage:
+        noise.choose_shrinkage(is_target, folds, folds >= 0)
+    held_out = np.zeros((len(folds), len(LAGS)))
+    for fold in np.unique(folds):
+        test = folds == fold
+        held_out[test] = flat(noise.X[test]) @ flat(noise.weights(is_target, ~test)).T
+    weights = noise.weights(is_target, folds >= 0)
+    return training.finish(
+        is_target, held_out, weights, lambda scores: fit_sigmoid(scores, is_target)
+    )

@@ -1,0 +1,1 @@
+"""The same filter, learned without labels."""

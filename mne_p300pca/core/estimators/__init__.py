@@ -1,0 +1,1 @@
+"""What estimators share: the input gate, labels, folds and base classes."""

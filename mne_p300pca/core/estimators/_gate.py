@@ -1,0 +1,188 @@
+"""The one gate that every estimator's signals pass through."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+from sklearn.utils import check_array
+
+from ..signals._channels import data_channels
+from ..signals._clock import same_rate
+from ..signals._epochs import epochs_like, is_epochs_list, loaded, stack_epochs
+from ..signals._filters import Band
+from ..support._arrays import Array
+from ..support._checks import check_number
+from ..support._messages import warn
+from ._signature import Signature
+
+#: Epochs, a list of Epochs, or an array (n_epochs, n_channels, n_times).
+EpochsLike = Any
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Checked float64 signals, which may be the caller's own: never write to them."""
+
+    data: Array
+    signature: Signature
+    epochs: mne.BaseEpochs | None = None
+
+    @property
+    def metadata(self) -> pd.DataFrame | None:
+        """The metadata, if the input had any."""
+        return None if self.epochs is None else self.epochs.metadata
+
+    def info(self, picks: Sequence[int] | Array | None = None) -> mne.Info | None:
+        """Describe the channels of ``data``, or some of them."""
+        if self.epochs is None:
+            return None
+        names = np.array(self.signature.names)
+        index = {name: i for i, name in enumerate(self.epochs.ch_names)}
+        chosen = [index[name] for name in (names if picks is None else names[picks])]
+        return mne.pick_info(self.epochs.info, chosen, verbose="error")
+
+    def wrap(self, data: Array, picks: Sequence[int] | Array | None = None) -> Any:
+        """Return new signals as the kind of object that came in."""
+        if self.epochs is None:
+            return data
+        return epochs_like(self.epochs, data, self.info(picks))
+
+
+def is_epochs(X: Any) -> bool:
+    """Tell whether ``X`` is Epochs or a list of them."""
+    return isinstance(X, mne.BaseEpochs) or is_epochs_list(X)
+
+
+def read_input(
+    X: EpochsLike,
+    *,
+    sfreq: float | None = None,
+    tmin: float = 0.0,
+    fitted: Signature | None = None,
+    any_window: bool = False,
+) -> Batch:
+    """Check Epochs, a list of Epochs or an array, against ``fitted`` if given."""
+    if is_epochs(X):
+        batch = _from_epochs(stack_epochs(X) if is_epochs_list(X) else X, fitted)
+    else:
+        data = _as_array(X)
+        if fitted is None:
+            if sfreq is not None:
+                check_number("sfreq", sfreq, 0, strict=True)
+            check_number("tmin", tmin)
+            signature = Signature(data.shape[1], data.shape[2], None, sfreq, tmin)
+        else:
+            signature = replace(fitted, n_channels=data.shape[1], n_times=data.shape[2])
+        batch = Batch(data, signature)
+    if fitted is not None:
+        batch = _at_fitted_rate(batch, fitted, any_window)
+        if any_window:
+            got = batch.signature
+            fitted = replace(fitted, n_times=got.n_times, tmin=got.tmin)
+        _check_match(batch.signature, fitted)
+    _check_finite(batch)
+    return batch
+
+
+def _as_array(X: Any) -> Array:
+    if isinstance(X, mne.io.BaseRaw | mne.Evoked):
+        raise TypeError(
+            f"Expected Epochs, got {type(X).__name__}: cut epochs first, for "
+            "example with make_flashes."
+        )
+    if not (isinstance(X, np.ndarray) and X.dtype == np.float64):
+        X = check_array(
+            X, dtype=np.float64, ensure_2d=False, allow_nd=True, ensure_all_finite=False
+        )
+    if X.ndim != 3 or not X.size:
+        raise ValueError(
+            "Expected Epochs or an array of shape (n_epochs, n_channels, n_times), "
+            f"got shape {X.shape}. Reshape your data; one epoch is X[np.newaxis]."
+        )
+    return np.asarray(X)
+
+
+def _from_epochs(epochs: mne.BaseEpochs, fitted: Signature | None) -> Batch:
+    epochs = loaded(epochs)
+    if not len(epochs):
+        raise ValueError("There are no epochs: all were dropped or none selected.")
+    names = data_channels(epochs.info)
+    if fitted is not None and fitted.ch_names is not None:
+        present = set(epochs.ch_names) - set(epochs.info["bads"])
+        if missing := [name for name in fitted.ch_names if name not in present]:
+            raise ValueError(
+                f"Channels seen in fit are missing or marked bad: {', '.join(missing)}."
+            )
+        if others := [name for name in fitted.ch_names if name not in names]:
+            warn(
+                f"The model uses {', '.join(others)}, which these epochs do not count "
+                "as EEG. A label or marker among them makes its scores worthless: "
+                "train it again."
+            )
+        names = list(fitted.ch_names)
+    if not names:
+        raise ValueError("The epochs have no good data channel.")
+    data = epochs.get_data(copy=False)
+    if names != epochs.ch_names:
+        data = data[:, [epochs.ch_names.index(name) for name in names]]
+    signature = Signature(
+        len(names),
+        len(epochs.times),
+        tuple(names),
+        float(epochs.info["sfreq"]),
+        float(epochs.tmin),
+        Band.of(epochs.info),
+    )
+    return Batch(_as_array(data), signature, epochs)
+
+
+def _at_fitted_rate(batch: Batch, fitted: Signature, any_window: bool) -> Batch:
+    """Take epochs sample for sample, if fit saw a poorer estimate of their rate."""
+    got = batch.signature
+    if not (got.sfreq and fitted.sfreq and same_rate(got.sfreq, fitted.sfreq)):
+        return batch
+    slack = abs(got.sfreq / fitted.sfreq - 1) * fitted.n_times + 1
+    if got.sfreq == fitted.sfreq or any_window or batch.epochs is None:
+        return batch
+    early = round(fitted.tmin * fitted.sfreq) - round(got.tmin * got.sfreq)
+    if max(abs(early), abs(got.n_times - fitted.n_times)) > slack:
+        return batch
+    data = batch.data.take(early + np.arange(fitted.n_times), axis=2, mode="clip")
+    signature = replace(got, n_times=fitted.n_times, tmin=fitted.tmin)
+    return Batch(data, signature, batch.epochs)
+
+
+def _check_match(got: Signature, fitted: Signature) -> None:
+    if got.n_channels != fitted.n_channels:
+        raise ValueError(
+            f"Got {got.n_channels} channels, but fit saw {fitted.n_channels}."
+        )
+    if got.sfreq and fitted.sfreq:
+        if not same_rate(got.sfreq, fitted.sfreq):
+            raise ValueError(
+                f"The sampling rate is {got.sfreq:g} Hz, but fit saw "
+                f"{fitted.sfreq:g} Hz."
+            )
+        if abs(got.tmin - fitted.tmin) * got.sfreq > 0.5 + 1e-9:
+            raise ValueError(
+                f"The time window starts at {got.tmin:g} s, but in fit it started "
+                f"at {fitted.tmin:g} s."
+            )
+    if got.n_times != fitted.n_times:
+        raise ValueError(
+            f"The time window has {got.n_times} samples, but fit saw {fitted.n_times}."
+        )
+
+
+def _check_finite(batch: Batch) -> None:
+    with np.errstate(invalid="ignore", over="ignore"):
+        if np.isfinite(batch.data.sum()):
+            return
+    if len(bad := np.argwhere(~np.isfinite(batch.data).all(axis=2))):
+        raise ValueError(
+            f"The input contains NaN or infinity, first in epoch {bad[0, 0]}, "
+            f"channel {batch.signature.names[bad[0, 1]]}."
+        )

@@ -1,0 +1,90 @@
+"""The two plain transformers."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from ..support._arrays import Array, inverse_scale
+from ..support._checks import check_number
+from ._base import EpochsTransformer
+from ._gate import EpochsLike
+from ._sharing import Sharing
+
+
+class EpochsToArray(EpochsTransformer):
+    """Hand the good data channels to a library that takes only arrays.
+
+    Attributes
+    ----------
+    ch_names_ : list of str
+        The channels, in the order of the output.
+    """
+
+    sweep_sharing = Sharing()
+
+    def fit(self, X: EpochsLike, y: Any = None) -> Self:
+        """Remember the channels, rate and window of ``X``."""
+        self._fit_input(X)
+        return self
+
+    def transform(self, X: EpochsLike) -> Array:
+        """Return a new array of shape (n_epochs, n_channels, n_times)."""
+        return self._input(X).data.copy()
+
+
+class ChannelScaler(EpochsTransformer):
+    """Give each channel zero mean and unit variance over the training epochs.
+
+    A flat channel becomes zero.
+
+    Parameters
+    ----------
+    winsorize : float | None
+        First clip this share of each channel's training samples at either end:
+        0.1 clips at the 10th and 90th percentiles.
+
+    Attributes
+    ----------
+    mean_, scale_ : array, shape (n_channels,)
+        The mean and standard deviation, after clipping.
+    limits_ : array, shape (2, n_channels) | None
+        The clipping limits.
+    """
+
+    sweep_sharing = Sharing()
+
+    def __init__(self, winsorize: float | None = None) -> None:
+        self.winsorize = winsorize
+
+    def fit(self, X: EpochsLike, y: Any = None) -> Self:
+        """Measure each channel of ``X``."""
+        if self.winsorize:
+            check_number("winsorize", self.winsorize, 0, 0.5, strict=True)
+        data = self._fit_input(X).data
+        stats = np.zeros((4, data.shape[1]))
+        for channel in range(data.shape[1]):
+            samples = data[:, channel].ravel()
+            if self.winsorize:
+                limits = np.quantile(samples, [self.winsorize, 1 - self.winsorize])
+                samples = samples.clip(*limits)
+                stats[2:, channel] = limits
+            stats[:2, channel] = samples.mean(), (samples - samples[0]).std()
+        self.mean_, self.scale_ = stats[:2]
+        self.limits_ = stats[2:] if self.winsorize else None
+        return self
+
+    def transform(self, X: EpochsLike) -> Any:
+        """Return the scaled signals, as Epochs if ``X`` is Epochs."""
+        batch = self._input(X)
+        data = batch.data
+        if self.limits_ is not None:
+            data = data.clip(*self.limits_[:, :, None])
+        data = data - self.mean_[:, None]
+        data *= inverse_scale(self.scale_)[:, None]
+        return batch.wrap(data)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Return the names of the channels."""
+        check_is_fitted(self, "ch_names_")
+        return np.array(self.ch_names_, object)

@@ -1,0 +1,1 @@
+"""Marker codes, layouts, the flash table, and an epoch for each flash."""

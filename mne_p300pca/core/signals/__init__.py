@@ -1,0 +1,1 @@
+"""EEG as such: channels, units, clocks, filters and Epochs."""

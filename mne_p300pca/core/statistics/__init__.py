@@ -1,0 +1,1 @@
+"""What scores say: of the two classes, and of the attended symbols."""

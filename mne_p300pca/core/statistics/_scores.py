@@ -1,0 +1,59 @@
+"""How well values separate targets from the rest."""
+
+import numpy as np
+from scipy.stats import norm, rankdata
+
+from ..support._arrays import Array, batches, flat
+
+
+def class_moments(data: Array, is_target: Array) -> tuple[Array, Array]:
+    """Return the means and unbiased variances of the targets and of the others.
+
+    The means are less the first item, which makes a constant exactly zero.
+    """
+    members = np.array([is_target, ~is_target], float)
+    counts = members.sum(axis=1, keepdims=True)
+    size = data[0].size
+    means, squares = np.zeros((2, 2, size))
+    for rows in batches(len(data), size):
+        means += members[:, rows] @ flat(data[rows] - data[0]) / counts
+    for rows in batches(len(data), size):
+        values = flat(data[rows] - data[0])
+        values -= means[1 - is_target[rows]]
+        squares += members[:, rows] @ np.square(values, out=values)
+    shape = 2, *data.shape[1:]
+    return means.reshape(shape), (squares / (counts - 1)).reshape(shape)
+
+
+def class_separation(data: Array, is_target: Array) -> Array:
+    """Return the F-score of each value along the first axis."""
+    if min(is_target.sum(), (~is_target).sum()) < 2:
+        raise ValueError("The F-score needs at least 2 epochs of each class.")
+    means, variances = class_moments(data, is_target)
+    within = variances.sum(axis=0)
+    share = is_target.mean()
+    between = (means[0] - means[1]) ** 2 * (share**2 + (1 - share) ** 2)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(between > 0, between / within, 0.0)
+
+
+def area_under_roc(scores: Array, labels: Array) -> float:
+    """Return the AUC. Labels may be probabilities."""
+    hits = labels.sum()
+    pairs = hits * (len(labels) - hits)
+    return float(((rankdata(scores) - 0.5) @ labels - hits**2 / 2) / (pairs or 1.0))
+
+
+def chance_auc(spread: float) -> float:
+    """Return the held-out AUC that luck exceeds once in 100 recordings.
+
+    ``spread`` is the standard deviation of the AUC of scores that know nothing.
+    """
+    # Each pair of folds meets twice, as training and test, which doubles the variance.
+    return float(min(1.0, 0.5 + norm.ppf(0.99) * np.sqrt(2) * spread))
+
+
+def loudness_weights(power: Array) -> Array:
+    """Weigh epochs so that none counts as louder than the median one."""
+    usual = np.median(power)
+    return usual / power.clip(min=usual)

@@ -1,0 +1,1 @@
+"""What every part leans on: arrays, checks, messages, threads and files."""

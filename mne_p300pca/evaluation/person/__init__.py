@@ -1,0 +1,1 @@
+"""One person: cross-validation, the response, and its single trials."""

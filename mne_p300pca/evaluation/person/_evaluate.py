@@ -1,0 +1,246 @@
+"""Cross-validation that keeps overlapping epochs on one side."""
+
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed, effective_n_jobs
+from scipy.stats import rankdata
+from sklearn.base import clone
+from sklearn.metrics import roc_auc_score
+
+from ..._names import SPLITS
+from ...classifiers import P300Classifier, flash_scores
+from ...core import (
+    Array,
+    SliceableEpochs,
+    Verbose,
+    as_sliceable,
+    chance_auc,
+    check_choice,
+    check_number,
+    find_bursts,
+    flash_timing,
+    flashes_per_repetition,
+    fold_labels,
+    held_out_splits,
+    is_speller,
+    log_level,
+    progress,
+    read_input,
+    read_labels,
+    symbols_of,
+    threads,
+    times_matrix,
+    warn,
+)
+from ...speller import Language, accuracy_curve, information_transfer_rate, spell
+from ._condensed import condensed
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """How well held-out flashes were decoded.
+
+    Attributes
+    ----------
+    flashes : pandas.DataFrame
+        The flash table, with each flash's ``fold`` and held-out ``score``.
+    split : str
+        What the folds are made of.
+    auc : float
+        The area under the ROC curve of all held-out scores.
+    chance_auc : float
+        The AUC that about 1 in 100 such recordings without a response would exceed.
+    curve : pandas.DataFrame | None
+        For a speller, :func:`accuracy_curve` with ``transfer_rate`` in bits a minute,
+        pauses included. With a language, ``without_language`` is the plain accuracy.
+    attended, spelled : list of str | None
+        For a speller, the symbols attended and those spelled from all repetitions.
+    """
+
+    flashes: pd.DataFrame
+    split: str
+    auc: float
+    chance_auc: float
+    curve: pd.DataFrame | None = None
+    attended: list[str] | None = None
+    spelled: list[str] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the figures as plain types, for JSON."""
+        curve = self.curve
+        return {
+            "n_flashes": len(self.flashes),
+            "n_targets": int(self.flashes["target"].sum()),
+            "split": self.split,
+            "n_folds": self.flashes["fold"].nunique(),
+            "auc": self.auc,
+            "chance_auc": self.chance_auc,
+            "attended": self.attended,
+            "spelled": self.spelled,
+            "curve": None if curve is None else curve.reset_index().to_dict("records"),
+        }
+
+
+def evaluate(
+    epochs: mne.BaseEpochs,
+    estimator: Any = None,
+    *,
+    split: str = "auto",
+    n_folds: int = 10,
+    n_jobs: int | None = None,
+    language: Language = None,
+    verbose: Verbose = None,
+) -> Evaluation:
+    """Cross-validate a classifier on flashes, without leaks between neighbours.
+
+    Folds are contiguous, and a training epoch that overlaps a held-out one is
+    left out.
+
+    Parameters
+    ----------
+    epochs : mne.Epochs
+        Flashes in the order recorded, with a ``target`` column in their metadata.
+        Those without a label are left out.
+    estimator : estimator | None
+        Any classifier of Epochs. By default :class:`P300Classifier`.
+    split : "auto" | "characters" | "runs" | "pauses" | "blocks"
+        What to hold out whole. ``"pauses"`` are the stretches between pauses in the
+        flashes, and ``"blocks"`` equal parts. ``"auto"`` takes the first that applies.
+    n_folds : int
+        The most folds. With more characters or runs, neighbours share a fold.
+    n_jobs : int | None
+        The number of joblib workers.
+    language : LanguageModel | str | callable | None
+        Spell with this language, as :func:`spell` does.
+    verbose : bool | str | int | None
+        MNE's logging level. The progress bar shows at ``"info"``.
+
+    Returns
+    -------
+    Evaluation
+        The held-out scores, and what they come to.
+    """
+    check_choice("split", split, SPLITS)
+    check_number("n_folds", n_folds, 2, integer=True)
+    epochs = labelled(epochs)
+    table = epochs.metadata
+    y = targets_of(epochs)
+    if language is not None and not is_speller(table):
+        raise ValueError("A language needs a speller: this recording has no layout.")
+    split, folds, splits = make_folds(epochs, y, split, n_folds)
+    estimator = P300Classifier() if estimator is None else estimator
+    scores = np.empty(len(y))
+    with (
+        log_level(verbose),
+        closing(_held_out(estimator, epochs, y, splits, n_jobs)) as results,
+    ):
+        for test, held_out in progress(results, "Cross-validation", len(splits)):
+            scores[test] = held_out
+    flashes = table.assign(target=y, fold=folds, score=scores)
+    auc = float(roc_auc_score(y, scores))
+    by_luck = chance_auc(_auc_spread(y, scores))
+    if not is_speller(table):
+        return Evaluation(flashes, split, auc, by_luck)
+    curve = accuracy_curve(scores, table, language=language)
+    if language is not None:
+        curve["without_language"] = accuracy_curve(scores, table)["accuracy"]
+    if "onset" in table:
+        interval, pause = flash_timing(table)
+        seconds = (
+            curve.index.to_numpy() * flashes_per_repetition(table) * interval + pause
+        )
+        curve["transfer_rate"] = information_transfer_rate(
+            curve["accuracy"], len(symbols_of(table["lit"])), seconds
+        )
+    attended = table.groupby("character")["attended"].first().tolist()
+    spelled = spell(scores, table, language=language)
+    return Evaluation(flashes, split, auc, by_luck, curve, attended, spelled)
+
+
+def labelled(epochs: mne.BaseEpochs) -> SliceableEpochs:
+    """Keep the flashes whose label is known."""
+    epochs = as_sliceable(epochs)
+    if epochs.metadata is None or "target" not in epochs.metadata:
+        raise ValueError(
+            "The epochs need a metadata column target, as read_flashes gives them."
+        )
+    known = epochs.metadata["target"].notna().to_numpy()
+    if not known.any():
+        raise ValueError(
+            "No flash has a label. Give the attended symbols as text= (--text)."
+        )
+    if known.all():
+        return epochs
+    warn(f"Left out {np.count_nonzero(~known)} flashes without a label.")
+    return epochs[known]
+
+
+def targets_of(epochs: mne.BaseEpochs) -> Array:
+    """Tell which labelled flashes are targets."""
+    return read_labels(epochs.metadata["target"], len(epochs))[1]
+
+
+def make_folds(
+    epochs: mne.BaseEpochs, y: Array, split: str, n_folds: int
+) -> tuple[str, Array, list[tuple[Array, Array]]]:
+    """Return what is held out, each flash's fold, and the splits."""
+    units = {
+        "characters": epochs.metadata.get("character"),
+        "runs": epochs.metadata.get("run"),
+        "pauses": find_bursts(epochs.events[:, 0]),
+        "blocks": np.arange(len(y)),
+    }
+    for name in units if split == "auto" else [split]:
+        if units[name] is None or len(np.unique(units[name])) < 2:
+            continue
+        folds = fold_labels(units[name], n_folds)
+        # One stray pause would leave a stump to train on.
+        if name == "pauses" != split and np.bincount(folds).max() > 0.6 * len(y):
+            continue
+        splits = held_out_splits(epochs, folds)
+        if all(np.bincount(y[train], minlength=2).min() >= 2 for train, _ in splits):
+            return name, folds, splits
+    raise ValueError(
+        f"The flashes cannot be split{'' if split == 'auto' else ' by ' + split}: that "
+        "needs at least two parts, and 2 targets and 2 non-targets outside each."
+    )
+
+
+def _held_out(
+    estimator: Any,
+    epochs: SliceableEpochs,
+    y: Array,
+    splits: list[tuple[Array, Array]],
+    n_jobs: int | None,
+) -> Generator[tuple[Array, Array], None, None]:
+    matrix, short = condensed(estimator, epochs)
+    X = epochs if matrix is None else times_matrix(read_input(epochs).data, matrix)
+    tasks = [(short, X, y, *parts) for parts in splits]
+    if matrix is not None and n_jobs is None and effective_n_jobs(n_jobs) == 1:
+        with threads() as start:
+            yield from (job.result() for job in [start(_score, *t) for t in tasks])
+    else:
+        jobs = (delayed(_score)(*task) for task in tasks)
+        yield from Parallel(n_jobs, return_as="generator")(jobs)
+
+
+def _score(
+    estimator: Any, epochs: Any, y: Array, train: Array, test: Array
+) -> tuple[Array, Array]:
+    model = clone(estimator).fit(epochs[train], y[train])
+    return test, flash_scores(model, epochs[test])
+
+
+def _auc_spread(y: Array, scores: Array) -> float:
+    """Measure the AUC's spread with the labels shifted in time, which keeps overlap."""
+    ranks = rankdata(scores) - (len(y) + 1) / 2
+    shifted = np.fft.irfft(np.fft.rfft(ranks) * np.fft.rfft(y).conj(), len(y))
+    margin = min(10, len(y) // 4)  # a flash's neighbours share its response
+    spread = shifted[margin : len(y) - margin].std() / (y.sum() * (~y).sum())
+    return float(spread)

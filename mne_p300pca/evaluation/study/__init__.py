@@ -1,0 +1,1 @@
+"""A row of figures for each person of a study."""

@@ -1,0 +1,125 @@
+"""Who is in a study, and what their results depend on."""
+
+import hashlib
+import json
+import os
+import pickle
+import secrets
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import joblib
+
+from ..._version import __version__
+from ...core import (
+    PathLike,
+    as_paths,
+    collect_warnings,
+    parts_of,
+    read_text,
+    reading,
+    require,
+)
+from ...io import find_recordings
+
+#: In a person's folder: their own keywords of read_flashes, such as their text.
+OWN_OPTIONS = "options.json"
+_BIDS_SUFFIXES = [".edf", ".bdf", ".vhdr", ".set", ".fif"]
+
+
+def find_people(people: Any, task: str | None, output: Path | None) -> dict[str, Any]:
+    """Return each person's name, and their folder, files or keywords."""
+    if isinstance(people, Mapping):
+        found = {str(name): source for name, source in people.items()}
+        if len(found) < len(people):
+            raise ValueError("Two people have the same name.")
+    elif not isinstance(people, str | os.PathLike):
+        raise TypeError("people is a folder, or a mapping from names to files.")
+    elif not (root := Path(people).expanduser()).is_dir():
+        raise NotADirectoryError(f"{root} is not a folder.")
+    elif (root / "dataset_description.json").is_file():
+        found = _in_bids(root, task)
+        task = None
+    else:
+        folders = [f for f in sorted(root.iterdir()) if f.is_dir() and f.name[0] != "."]
+        mine = output.resolve() if output else None
+        found = {f.name: f for f in folders if f.resolve() != mine}
+        if not found:
+            files = [file for file in find_recordings(root) if file.parent == root]
+            stems = len({file.stem for file in files}) == len(files)
+            found = {file.stem if stems else file.name: file for file in files}
+    if task is not None:
+        raise ValueError("task= applies to a BIDS data set only.")
+    if not found:
+        raise ValueError(f"No people were found in {people}.")
+    return found
+
+
+def _in_bids(root: Path, task: str | None) -> dict[str, Any]:
+    bids = require("mne_bids", "formats", "Reading a BIDS data set")
+    paths = bids.find_matching_paths(
+        root,
+        datatypes="eeg",
+        suffixes="eeg",
+        extensions=_BIDS_SUFFIXES,
+        ignore_nosub=True,
+    )
+    tasks = sorted({str(path.task) for path in paths})
+    if task not in tasks and (task is not None or len(tasks) > 1):
+        raise ValueError(f"{root} holds the tasks {tasks}: choose one with task=.")
+    found: dict[str, Any] = {
+        f.name: [] for f in sorted(root.glob("sub-*")) if f.is_dir()
+    }
+    for path in sorted(paths, key=str):
+        if task in (None, path.task):
+            found.setdefault(f"sub-{path.subject}", []).append(path.fpath)
+    return found
+
+
+def keywords_of(
+    source: Any, common: Mapping[str, Any], told: list[str]
+) -> dict[str, Any]:
+    """Return one person's keywords of ``read_flashes``, with their ``paths``."""
+    own = dict(source) if isinstance(source, Mapping) else {"paths": source}
+    files: list[PathLike] = []
+    for path in (Path(path).expanduser() for path in as_paths(own.pop("paths", []))):
+        if not path.is_dir() or path.suffix in (".mff", ".ds"):
+            files.append(path)
+            continue
+        with collect_warnings(told, silent=True):
+            files += find_recordings(path)
+        if (path / OWN_OPTIONS).is_file():
+            own = _read_options(path) | own
+    if not files:
+        raise ValueError("No recording was found.")
+    return {**common, **own, "paths": files}
+
+
+def _read_options(folder: Path) -> dict[str, Any]:
+    with reading(folder / OWN_OPTIONS) as path:
+        options = json.loads(read_text(path))
+        if not isinstance(options, dict):
+            raise ValueError('It must be JSON like {"text": "HELLO"}.')
+    if options.get("events"):
+        options["events"] = [folder / name for name in as_paths(options["events"])]
+    return options
+
+
+def fingerprint(keywords: Mapping[str, Any], settings: Any) -> str:
+    """Digest the content of a person's files, and every setting."""
+    events = keywords.get("events")
+    tables = events if isinstance(events, list | tuple) else [events]
+    files = [part for path in keywords["paths"] for part in parts_of(Path(path))]
+    files += [Path(t).expanduser() for t in tables if isinstance(t, str | os.PathLike)]
+    digests = []
+    for file in files:
+        with file.open("rb") as content:
+            digests.append(
+                (file.name, hashlib.file_digest(content, "sha256").hexdigest())
+            )
+    options = {name: value for name, value in keywords.items() if name != "paths"}
+    try:
+        return joblib.hash((__version__, digests, options, settings), "sha1")
+    except (pickle.PicklingError, AttributeError, TypeError):  # as for a lambda
+        return secrets.token_hex(20)

@@ -1,0 +1,100 @@
+"""One row of figures for each person."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from joblib import Parallel, delayed
+
+from ..._names import SPLITS
+from ...core import (
+    PathLike,
+    Verbose,
+    check_choice,
+    check_number,
+    log_level,
+    logger,
+    progress,
+    write_csv,
+)
+from ._one_person import Settings, evaluate_person
+from ._people import find_people
+from ._results import PersonResult, ResultStore, study_table
+
+
+def evaluate_study(
+    people: Mapping[str, Any] | PathLike,
+    methods: Any = None,
+    *,
+    output: PathLike | None = None,
+    task: str | None = None,
+    split: str = "auto",
+    n_folds: int = 10,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Run :func:`evaluate` for each person of a study. See :doc:`/study`.
+
+    Parameters
+    ----------
+    people : mapping | path-like
+        Names and their files; a BIDS root; or a folder with a subfolder, or else a
+        file, for each person. In place of files, a mapping can give a person's own
+        keywords of :func:`read_flashes`, as in ``{"paths": files, "text": "HI"}``.
+    methods : estimator | mapping | None
+        A classifier, or several by name. By default :class:`P300Classifier`.
+    output : path-like | None
+        A folder for ``people.csv``. Each person is stored there when finished, and is
+        not evaluated again unless their files or the settings change.
+    task : str | None
+        The task of a BIDS data set that has several.
+    split : "auto" | "characters" | "runs" | "pauses" | "blocks"
+        What to hold out whole.
+    n_folds : int
+        The most folds.
+    n_jobs : int | None
+        The number of joblib workers. Each holds one person in memory.
+    verbose : bool | str | int | None
+        MNE's logging level. The progress bar shows at ``"info"``.
+    **options
+        Keywords of :func:`read_flashes`, for everyone.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each person. One who fails has the reason in ``error``.
+
+    See Also
+    --------
+    make_study_report : The report of the whole group.
+    """
+    check_choice("split", split, SPLITS)
+    check_number("n_folds", n_folds, 2, integer=True)
+    methods = dict(methods) if isinstance(methods, Mapping) else {"": methods}
+    if not methods:
+        raise ValueError("methods is empty.")
+    folder = None if output is None else Path(output).expanduser()
+    sources = find_people(people, task, folder)
+    store = ResultStore(folder)
+    settings = Settings(list(methods.items()), split, n_folds)
+    jobs = (
+        delayed(evaluate_person)(name, source, options, settings, store.load(name))
+        for name, source in sources.items()
+    )
+    results: dict[str, PersonResult] = {}
+    with log_level(verbose):
+        pool = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+        for result in progress(pool(jobs), "People", len(sources)):
+            results[result.person] = result
+            store.save(result)
+        table = study_table([results[name] for name in sources], list(methods))
+        n_failed = table["error"].notna().sum()
+        if n_failed:
+            logger.warning(
+                f"{n_failed} of {len(table)} people failed: see the column error."
+            )
+    if folder is not None:
+        write_csv(folder / "people.csv", table, overwrite=True)
+    return table

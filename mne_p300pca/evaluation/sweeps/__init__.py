@@ -1,0 +1,1 @@
+"""A grid search that shares work between its candidates."""

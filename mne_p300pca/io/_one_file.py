@@ -1,0 +1,115 @@
+"""The path of one file. Each step is taken once, in this order, and calls no other."""
+
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from ..core import (
+    Description,
+    PathLike,
+    annotate_flashes,
+    collect_warnings,
+    reading,
+    warn,
+)
+from .formats._table import choose_format, format_named
+from .markers._choice import check_markers
+from .markers._events import read_events
+from .markers._labelling import Flashes, NoLabelsError, find_flashes
+from .recording._options import Options
+from .recording._recording import Marks, Recording
+from .steps._bids import add_bids
+from .steps._channels import check_channels
+from .steps._file import ReadFile, prints_of
+from .steps._saved import saved_flashes
+
+
+def read_file(path: PathLike, options: Options, lenient: bool = False) -> ReadFile:
+    """Read a file and find its flashes. If ``lenient``, it may have no labels."""
+    with reading(path) as file:
+        recording, marks, found = _read_markers(file, options, None)
+        try:
+            with collect_warnings(found.warnings):
+                flashes = _label(recording, marks, found.file, options)
+        except NoLabelsError as error:
+            if not lenient:
+                raise
+            flashes = None
+            found.notes.append(error.reason)
+    prints = prints_of(recording, marks, found)
+    return ReadFile(recording.signal, recording.is_cut, marks, flashes, found, prints)
+
+
+def read_annotated(path: PathLike, kind: str, options: Options) -> mne.io.BaseRaw:
+    """Return the signal of a file in a named format, with its flashes annotated."""
+    with reading(path) as file:
+        recording, marks, _ = _read_markers(file, options, kind)
+    if marks.stimuli is not None:
+        marks = marks.take(np.flatnonzero(marks.stimuli))
+    codes = marks.codes or marks.names
+    return annotate_flashes(recording.signal, marks.onsets, codes, marks.targets)
+
+
+def _read_markers(
+    path: Path, options: Options, kind: str | None
+) -> tuple[Recording, Marks, Description]:
+    """Choose the format, read, and settle the channels and the markers."""
+    name = str(path)
+    told: list[str] = []
+    with collect_warnings(told):
+        row = choose_format(path, options) if kind is None else format_named(kind)
+        recording = row.read(path, options)
+        _check_options(recording, options)
+        if not recording.is_cut:
+            _add_tables(path, recording, options)
+        found = Description(
+            name, recording.format or row.name, recording.sfreq, recording.duration
+        )
+        check_channels(name, recording, options, found)
+        marks = check_markers(name, recording, options)
+        if recording.clock is not None and len(gaps := recording.clock.gaps):
+            warn(
+                f"{name}: {len(gaps)} gap(s) in the timestamps, the first before "
+                f"sample {gaps[0] + 1}. No filter or epoch will cross them."
+            )
+    if options.delay:
+        recording.notes.append(f"Flashes are {options.delay:g} s after their markers.")
+    found.marker_source = marks.source
+    found.warnings = told
+    found.notes = recording.notes
+    found.dropped = recording.dropped
+    return recording, marks, found
+
+
+def _check_options(recording: Recording, options: Options) -> None:
+    """Refuse the options that do not apply, and give saved epochs their delay."""
+    sfreq = recording.sfreq
+    if options.sfreq is not None and not np.isclose(options.sfreq, sfreq):
+        raise ValueError(
+            f"Its rate is {sfreq:g} Hz. sfreq= is for text, XDF and MATLAB files."
+        )
+    if not recording.is_cut:
+        return
+    if options.events is not None:
+        raise ValueError("It holds epochs, so events= does not apply.")
+    if options.delay:
+        recording.signal.shift_time(-round(options.delay * sfreq) / sfreq)
+    recording.notes.append("It holds epochs, which are not filtered again.")
+
+
+def _add_tables(path: Path, recording: Recording, options: Options) -> None:
+    """Add what the files beside the recording say, and the user's own events."""
+    add_bids(path, recording, options)
+    beside = recording.events_file
+    if options.events is not None:
+        recording.sources = [read_events(options.events, recording)]
+    elif beside is not None and beside != path and beside.is_file():
+        recording.sources.append(read_events(beside, recording))
+
+
+def _label(recording: Recording, marks: Marks, name: str, options: Options) -> Flashes:
+    if recording.is_cut:
+        return saved_flashes(name, recording, marks, options)
+    seconds = recording.seconds(marks.onsets)
+    return find_flashes(name, recording, marks, seconds, options)

@@ -1,0 +1,1 @@
+"""One reader for each format, and the table that chooses among them."""

@@ -1,0 +1,105 @@
+"""Everything that MNE opens."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from ...core import MARKER_NAME, Array, annotation_samples, as_code
+from ..markers._triggers import add_trigger_channel
+from ..recording._errors import UnsupportedError, parsed_as, passing_on_warnings
+from ..recording._options import Options
+from ..recording._recording import MAX_CHANNELS, Marks, Recording
+
+#: Over four hours of 256 channels at 1000 Hz.
+MAX_VALUES = 2**32
+_STRUCTURE = re.compile(r"bad|edge|boundary|new segment", re.IGNORECASE)
+_NOT_A_STIMULUS = re.compile(r"comment/|response/|syncstatus", re.IGNORECASE)
+_HARMLESS = (
+    "naming conventions|software filter|different (high|low)pass|iscontinuous"
+    "|head radius"
+)
+_OPENED_THROUGH = {".fdt": ".set", ".vmrk": ".vhdr", ".eeg": ".vhdr"}
+
+
+def read_with_mne(path: Path, options: Options) -> Recording:
+    """Read a recording, with markers from its annotations and its marker channels."""
+    raw = load_raw(path, mne.io.read_raw)
+    # Exporters often take microvolts for volts, so units= may mean either.
+    volts = (1.0,) if ".fif" in path.name.lower() else (1e-6, 1.0, 1e-3)
+    return with_markers(Recording(raw, volts=volts), options)
+
+
+def read_other(path: Path, options: Options) -> Recording:
+    """Try MNE on a file of no known kind."""
+    suffix = _OPENED_THROUGH.get(path.suffix.lower())
+    if suffix and path.with_suffix(suffix).exists():
+        raise ValueError(f"It is a part of {path.with_suffix(suffix).name}: give that.")
+    try:
+        raw = load_raw(path, mne.io.read_raw)
+    except ValueError as error:
+        said = " ".join(str(error.__cause__).split())
+        known = path.suffix and "nsupported file type" not in said
+        detail = f"MNE cannot open it either ({said[:200]})." if known else ""
+        raise UnsupportedError(detail or "It is no table of numbers either.") from error
+    recording = Recording(raw, volts=(1e-6, 1.0, 1e-3))
+    recording.format = f"{path.suffix} (through MNE)"
+    return with_markers(recording, options)
+
+
+def load_raw(path: Path, reader: Callable[..., mne.io.BaseRaw]) -> mne.io.BaseRaw:
+    """Load a file with one of MNE's readers, within the limits."""
+    with passing_on_warnings(path, _HARMLESS), parsed_as("a recording"):
+        raw = reader(path, verbose="warning")
+        n_channels = raw.info["nchan"]
+        if raw.n_times * n_channels > MAX_VALUES or n_channels > MAX_CHANNELS:
+            raise ValueError(f"it promises {n_channels} x {raw.n_times} values")
+        # Fails now, before any large allocation, if the header promises too much.
+        raw.get_data(start=raw.n_times - 1, verbose="warning")
+        raw.load_data(verbose="warning")
+        raw.get_channel_types()  # MNE checks these only when asked
+    return raw
+
+
+def with_markers(
+    recording: Recording,
+    options: Options,
+    read_channel: Callable[[str], Array] | None = None,
+) -> Recording:
+    """Add the annotations and the marker channels as sources."""
+    raw = recording.signal
+    wanted = options.stim_channel
+    if wanted is None:
+        names = raw.annotations.description
+        index = np.flatnonzero([not _STRUCTURE.match(name) for name in names])
+        marks = Marks(
+            "the annotations",
+            annotation_samples(raw)[index],
+            [as_code(name) for name in names[index]],
+            np.array([not _NOT_A_STIMULUS.match(name) for name in names[index]], bool),
+        )
+        recording.sources.append(marks)
+        picks = mne.pick_types(raw.info, stim=True, exclude=())
+        stims = [raw.ch_names[pick] for pick in picks]
+        # The other stim channels of a Neuromag file are the bits of these.
+        channels = [n for n in ("STI101", "STI 014") if n in stims][:1] or stims[:8]
+        named = filter(MARKER_NAME.fullmatch, raw.ch_names)
+        channels += [name for name in named if name not in stims][:8]
+    elif wanted in raw.ch_names:
+        channels = [wanted]
+    else:
+        raise ValueError(f"No channel {wanted!r} among {raw.ch_names}.")
+    for name in channels:
+        values = read_channel(name) if read_channel else channel_values(raw, name)
+        add_trigger_channel(recording, name, values, options)
+    if wanted is not None:
+        kinds = {wanted: "stim"}
+        raw.set_channel_types(kinds, on_unit_change="ignore", verbose="error")
+    return recording
+
+
+def channel_values(raw: mne.io.BaseRaw, name: str) -> Array:
+    """Return a channel, also one that is named like a type."""
+    return raw.get_data([raw.ch_names.index(name)])[0]

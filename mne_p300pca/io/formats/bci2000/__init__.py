@@ -1,0 +1,1 @@
+"""BCI2000 data files."""

@@ -1,0 +1,1 @@
+"""EDF, BDF, and the EDF files of bigP3BCI."""

@@ -1,0 +1,1 @@
+"""Markers: from channels and tables, and what they mean."""

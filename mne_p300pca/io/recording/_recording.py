@@ -1,0 +1,137 @@
+"""What every reader returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from ...core import Array, Clock, Code, Layout, check_number, standard_names
+
+MAX_CHANNELS = 4096
+
+
+@dataclass
+class Marks:
+    """The markers of one source. Each optional field has an entry for each marker."""
+
+    source: str
+    onsets: Array
+    names: list[Code]
+    #: Which markers are flashes, and which are targets, where the file says.
+    stimuli: Array | None = None
+    targets: Array | None = None
+    #: The stimulus codes, where they are not in the names.
+    codes: list[Code] | None = None
+    characters: Array | None = None
+    lit: list[tuple[str, ...]] | None = None
+    attended: list[str | None] | None = None
+    #: The option that chooses among sources like this, if it is not to be guessed.
+    chosen_by: str | None = None
+    #: Whether they come from a table beside the recording.
+    from_file: bool = False
+
+    def take(self, index: Array) -> "Marks":
+        """Return the markers at some indices."""
+        fields: dict[str, Any] = {
+            name: [value[i] for i in index] if isinstance(value, list) else value[index]
+            for name, value in vars(self).items()
+            if isinstance(value, list | np.ndarray)
+        }
+        return replace(self, **fields)
+
+
+@dataclass
+class Recording:
+    """A signal, its markers, and what the file says about them."""
+
+    #: Preloaded Raw or Epochs, in volts.
+    signal: Any
+    #: Each place where the file keeps markers.
+    sources: list[Marks] = field(default_factory=list)
+    layout: Layout | None = None
+    #: The attended symbols, in each way that the file may mean them.
+    texts: list[list[str]] = field(default_factory=list)
+    #: The volts that one of the file's numbers was taken for; several if unsure.
+    volts: tuple[float, ...] = (1e-6,)
+    clock: Clock | None = None
+    #: Why a channel or column is no EEG, where the format tells.
+    left_out: dict[str, str] = field(default_factory=dict)
+    #: What the user calls each channel by number, if that is not its index.
+    numbers: list[int] | None = None
+    #: The name of the format, where the reader knows better than the table.
+    format: str | None = None
+    #: The samples before which time passed unrecorded, and how many seconds.
+    skipped: tuple[Array, Array] | None = None
+    #: Whether characters are known to differ in their number of flashes.
+    stops_early: bool = False
+    #: A table of markers that the format keeps beside the recording.
+    events_file: Path | None = None
+    notes: list[str] = field(default_factory=list)
+    dropped: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether the file holds epochs."""
+        return isinstance(self.signal, mne.BaseEpochs)
+
+    @property
+    def sfreq(self) -> float:
+        """The rate in Hz."""
+        return self.signal.info["sfreq"]
+
+    @property
+    def duration(self) -> float:
+        """The seconds of signal."""
+        n_stretches = len(self.signal) if self.is_cut else 1
+        return n_stretches * len(self.signal.times) / self.sfreq
+
+    def seconds(self, samples: Array) -> Array:
+        """Return the time from the start, with what passed unrecorded."""
+        seconds = samples / self.signal.info["sfreq"]
+        if self.skipped is None:
+            return seconds
+        before = np.searchsorted(self.skipped[0], samples, "right")
+        return seconds + np.r_[0, np.cumsum(self.skipped[1])][before]
+
+
+def make_raw(
+    data: Array,
+    sfreq: float,
+    names: Sequence[str] | None,
+    joins: Sequence[int] | Array = (),
+) -> mne.io.RawArray:
+    """Wrap channels by samples in volts; ``joins`` are where the signal breaks."""
+    check_number("The sampling rate", sfreq, 1, 1e6)
+    if not data.size:
+        raise ValueError("It holds no samples.")
+    if len(data) > MAX_CHANNELS:
+        raise ValueError(f"It has {len(data)} channels; the limit is {MAX_CHANNELS}.")
+    if names is None:
+        names = [f"Ch{number}" for number in range(1, len(data) + 1)]
+    if len(names) != len(data):
+        raise ValueError(f"It has {len(names)} names for {len(data)} channels.")
+    info = mne.create_info(standard_names(names), sfreq, "eeg", verbose="error")
+    raw = mne.io.RawArray(data, info, verbose="error")
+    mark_joins(raw, joins)
+    return raw
+
+
+def mark_joins(raw: mne.io.BaseRaw, joins: Sequence[int] | Array) -> None:
+    """Mark the samples before which the signal breaks, as concatenate_raws does."""
+    seconds = raw.first_time + np.asarray(joins) / raw.info["sfreq"]
+    for name in ("BAD boundary", "EDGE boundary"):
+        raw.annotations.append(seconds, 0.0, [name] * len(joins))
+
+
+def rising_edges(values: Array) -> Array:
+    """Return the samples where a state takes a new value other than zero."""
+    return np.flatnonzero((values != np.r_[0, values[:-1]]) & (values != 0))
+
+
+def characters_from_phase(phase: Array, onsets: Array) -> Array | None:
+    """Index the characters by BCI2000's ``PhaseInSequence``, which is 2 in each."""
+    starts = rising_edges(phase == 2)
+    return np.searchsorted(starts, onsets, "right").clip(min=1) if len(starts) else None

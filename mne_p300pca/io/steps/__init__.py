@@ -1,0 +1,1 @@
+"""What happens to a recording after its reader, whatever its format."""

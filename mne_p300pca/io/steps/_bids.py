@@ -1,0 +1,73 @@
+"""The files that BIDS keeps beside a recording."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ...core import reading, require, warn
+from ..markers._events import read_events, read_table
+from ..recording._errors import parsed_as
+from ..recording._options import Options
+from ..recording._recording import Recording
+
+_NAME = re.compile(r"(sub-[^_]+(?:_[^_]+-[^_]+)*)_i?eeg\.\w+")
+_EEG_TYPES = ("EEG", "ECOG", "SEEG", "DBS", "N/A", "")
+
+
+def add_bids(path: Path, recording: Recording, options: Options) -> None:
+    """Take the events, the channel types and the bad channels, if there are any."""
+    if not (match := _NAME.fullmatch(path.name)):
+        return
+    unsaid = options.events is None and options.stim_channel is None
+    if unsaid and (events := _sidecar(path, match[1], "events")):
+        recording.sources.append(read_events(events, recording))
+    if channels := _sidecar(path, match[1], "channels"):
+        with reading(channels):
+            _add_channels(channels, recording)
+    if (about := path.with_suffix(".json")).is_file():
+        with reading(about), parsed_as("JSON"):
+            sfreq = recording.sfreq
+            stated = float(
+                json.loads(about.read_bytes()).get("SamplingFrequency", sfreq)
+            )
+        if not np.isclose(stated, sfreq, rtol=1e-3):
+            warn(
+                f"{path}: its rate is {sfreq:g} Hz, but {about.name} says {stated:g} "
+                "Hz. They disagree; used the first."
+            )
+
+
+def _sidecar(path: Path, stem: str, kind: str) -> Path | None:
+    if (beside := path.with_name(f"{stem}_{kind}.tsv")).is_file():
+        return beside
+    # A file with fewer entities in its name, here or higher up, is inherited.
+    entities = set(stem.split("_")) | {f"{kind}.tsv"}
+    folders = path.absolute().parents[:4]
+    shared = (file for folder in folders for file in folder.glob(f"*{kind}.tsv"))
+    if not any(set(file.name.split("_")) <= entities for file in shared):
+        return None
+    bids = require("mne_bids", "formats", f"Finding the {kind}.tsv of {path.name}")
+    with parsed_as("BIDS"):
+        own = bids.get_bids_path_from_fname(
+            path.absolute(), check=False, verbose="error"
+        )
+        found = own.find_matching_sidecar(kind, ".tsv", on_error="ignore")
+    return Path(found) if found else None
+
+
+def _add_channels(path: Path, recording: Recording) -> None:
+    table = read_table(path)
+    raw = recording.signal
+    if "name" not in table:
+        raise ValueError("It has no column name.")
+    rows = {row["name"].strip(): row for row in table.to_dict("records")}
+    if odd := set(rows) - set(raw.ch_names) - set(recording.left_out):
+        warn(f"{path} lists channels that the recording lacks: {sorted(odd)[:20]}.")
+    for name in raw.ch_names:
+        row = rows.get(name, {})
+        if (kind := row.get("type", "").strip().upper()) not in _EEG_TYPES:
+            recording.left_out[name] = f"{kind} in channels.tsv"
+        if row.get("status", "").strip().lower() == "bad":
+            raw.info["bads"] = sorted({*raw.info["bads"], name})

@@ -1,0 +1,259 @@
+"""The check of channels: which are EEG, how large they are, and how sound."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core import (
+    Array,
+    Description,
+    Picks,
+    add_positions,
+    band_amplitudes,
+    better_unit,
+    data_channels,
+    find_channel,
+    is_plausible,
+    listed,
+    not_eeg,
+    standard_names,
+    volts_per,
+    warn,
+)
+from ..recording._options import Options
+from ..recording._recording import Recording
+
+#: The content is judged on this many stretches of two seconds.
+_N_WINDOWS = 24
+#: The most values of a label or a marker.
+_FEW_VALUES = 24
+#: The same for one that holds each value for a while.
+_FEW_STEPS = 256
+_RAILED = 0.01
+
+
+@dataclass(frozen=True)
+class _Content:
+    """What a channel's samples look like."""
+
+    finite: float
+    flat: bool
+    railed: bool
+    n_values: int
+    #: The share of samples that differ from the one before.
+    changing: float
+    counting: bool
+
+    @classmethod
+    def of(cls, values: Array, windows: Array) -> "_Content":
+        finite = np.isfinite(values)
+        if not finite.any():
+            return cls(0.0, False, False, 0, 0.0, False)
+        values = values if finite.all() else values[finite]
+        low = values.min()
+        high = values.max()
+        at_limit = np.count_nonzero((values == low) | (values == high))
+        with np.errstate(invalid="ignore", over="ignore"):
+            steps = np.diff(windows).ravel()
+        steps = steps[np.isfinite(steps)]
+        moves = steps[steps != 0]
+        return cls(
+            float(finite.mean()),
+            bool(low == high),
+            bool(low < high and at_limit > max(4, _RAILED * len(values))),
+            len(np.unique(windows)),
+            len(moves) / max(1, len(steps)),
+            len(moves) > 20 and _counts(moves),
+        )
+
+    def reason(self, best: "_Content") -> str | None:
+        """Say why this is no EEG, beside the channel that is most like it."""
+        if self.finite < best.finite / 2:
+            return "mostly empty"
+        if self.flat:
+            return None
+        if self.counting and not best.counting:
+            return "a counter or clock"
+        few = self.n_values <= min(_FEW_VALUES, best.n_values / 4)
+        steps = self.changing < best.changing / 5
+        held = steps and self.n_values <= min(_FEW_STEPS, best.n_values / 4)
+        return "few distinct values" if few or held else None
+
+
+def _counts(moves: Array) -> bool:
+    """Tell a signal that only rises, but for wrapping round."""
+    usual = np.median(moves)
+    even = np.mean(np.abs(moves - usual) <= 1e-3 * abs(usual)) > 0.9
+    return bool(even or (moves > 0).all())
+
+
+def check_channels(
+    name: str, recording: Recording, options: Options, found: Description
+) -> None:
+    """Name, type, choose and scale the channels in place, and describe them."""
+    signal = recording.signal
+    numbers = _signal_channels(recording)
+    reasons = _rename(recording, list(numbers.values()), options)
+    numbers = dict(zip(numbers, _signal_channels(recording).values(), strict=True))
+    picked = _resolve("picks", options.picks, numbers)
+    unwanted = dict.fromkeys(_resolve("exclude", options.exclude, numbers), "excluded")
+    if options.picks is not None:
+        unwanted = {
+            n: "not picked" for n in numbers.values() if n not in picked
+        } | unwanted
+    if len(unwanted) == len(numbers):
+        raise ValueError("No channel is left to use.")
+    signal.drop_channels(list(unwanted))
+    names = [n for n in numbers.values() if n not in unwanted]
+    windows = _windows(signal, names)
+    contents = {
+        n: _Content.of(
+            signal.get_data([signal.ch_names.index(n)]).ravel(), windows[:, i]
+        )
+        for i, n in enumerate(names)
+    }
+    _set_types(name, signal, contents, reasons, picked)
+    if options.ch_names is not None and len(options.ch_names) != len(numbers):
+        new = _rename_chosen(signal, options)
+        contents = {new.get(n, n): content for n, content in contents.items()}
+    add_positions(signal.info)
+    found.channels = data_channels(signal.info)
+    found.left_out = {
+        n: why for n, why in reasons.items() if n not in picked
+    } | unwanted
+    if not found.channels:
+        listing = ", ".join(f"{n} ({why})" for n, why in list(reasons.items())[:40])
+        raise ValueError(
+            f"No channel looks like EEG: {listing}. Name some with picks=."
+        )
+    found.flat = [n for n in found.channels if contents[n].flat]
+    found.railed = [n for n in found.channels if contents[n].railed]
+    live = [n in found.channels and not c.flat for n, c in contents.items()]
+    if any(live):
+        sizes = band_amplitudes(windows[:, live], signal.info["sfreq"])
+        found.amplitude = _rescale(name, recording, options, float(np.median(sizes)))
+    else:
+        warn(f"{name}: every channel is flat.")
+
+
+def _signal_channels(recording: Recording) -> dict[int, str]:
+    signal = recording.signal
+    kinds = zip(signal.ch_names, signal.get_channel_types(), strict=True)
+    names = [name for name, kind in kinds if kind != "stim"]
+    return dict(zip(recording.numbers or range(len(names)), names, strict=True))
+
+
+def _rename(recording: Recording, old: list[str], options: Options) -> dict[str, str]:
+    """Standardise the names, and return the reader's reasons under them."""
+    if isinstance(options.ch_names, str):
+        raise ValueError(f"ch_names= is a list of names, got {options.ch_names!r}.")
+    given = options.ch_names is not None and len(options.ch_names) == len(old)
+    names = standard_names(options.ch_names or old if given else old)
+    new = dict(zip(old, names, strict=True))
+    recording.signal.rename_channels(new, verbose="error")
+    return {new.get(name, name): why for name, why in recording.left_out.items()}
+
+
+def _rename_chosen(signal: Any, options: Options) -> dict[str, str]:
+    old = data_channels(signal.info)
+    names = options.ch_names or []
+    if len(names) != len(old):
+        raise ValueError(f"Got {len(names)} names for {len(old)} channels.")
+    new = dict(zip(old, standard_names(names), strict=True))
+    signal.rename_channels(new, verbose="error")
+    return new
+
+
+def _resolve(option: str, wanted: Picks | None, numbers: dict[int, str]) -> list[str]:
+    """Return the names of the channels that an option asks for."""
+    names = list(numbers.values())
+    found = []
+    for item in listed(wanted):
+        index = find_channel(item, names, list(numbers))
+        if index is None:
+            listing = ", ".join(f"{number} {name}" for number, name in numbers.items())
+            raise ValueError(f"{option}= names no channel {item!r}. It has: {listing}.")
+        found.append(names[index])
+    return found
+
+
+def _windows(signal: Any, names: list[str]) -> Array:
+    """Return (n_windows, n_channels, n_times), spread over the recording."""
+    picks = [signal.ch_names.index(name) for name in names]
+    if hasattr(signal, "events"):
+        return signal.get_data(picks, slice(0, None, len(signal) // _N_WINDOWS + 1))
+    size = min(signal.n_times, round(2 * min(signal.info["sfreq"], 4096)))
+    count = min(_N_WINDOWS, signal.n_times // size)
+    starts = np.linspace(0, signal.n_times - size, count).astype(int)
+    return np.array([signal.get_data(picks, start, start + size) for start in starts])
+
+
+def _set_types(
+    file: str,
+    signal: Any,
+    contents: dict[str, _Content],
+    reasons: dict[str, str],
+    picked: list[str],
+) -> None:
+    """Keep what is no EEG under another type: a saved model may still ask for it."""
+    kinds = dict(zip(signal.ch_names, signal.get_channel_types(), strict=True))
+    signal.info["bads"] = [name for name in signal.info["bads"] if name not in picked]
+    usable = data_channels(signal.info)
+    new = {}
+    for name, kind in kinds.items():
+        if name in picked:
+            new[name] = kind if name in usable else "eeg"
+        elif name in signal.info["bads"]:
+            reasons[name] = "marked bad"
+        elif name not in usable:
+            reasons.setdefault(
+                name, "a marker" if kind == "stim" else f"of type {kind}"
+            )
+        elif (said := not_eeg(name)) or name in reasons:
+            new[name] = said[1] if said else "misc"
+            reasons.setdefault(name, said[0] if said else "")
+    left = {n: c for n, c in contents.items() if n not in reasons or n in picked}
+    for name, content in left.items():
+        best = max(left.values(), key=lambda c: (not c.counting, c.n_values))
+        if why := content.reason(best):
+            if name in picked:
+                warn(f"{file}: {name} was picked, but does not look like EEG ({why}).")
+            else:
+                reasons[name] = why
+                new[name] = "misc"
+    changed = {name: kind for name, kind in new.items() if kind != kinds[name]}
+    if changed:
+        signal.del_proj()  # MNE cannot retype the channels of a projector
+        signal.set_channel_types(changed, on_unit_change="ignore", verbose="error")
+
+
+def _rescale(name: str, recording: Recording, options: Options, size: float) -> float:
+    """Apply ``units=``, and return the typical amplitude, with a warning if absurd."""
+    if not np.isfinite(size):
+        raise ValueError("Its samples are too large to be numbers of any unit.")
+    assumed = recording.volts[0]
+    if options.units is not None:
+        assumed = volts_per(options.units)
+        factors = [assumed / volts for volts in recording.volts]
+        factor = next((f for f in factors if is_plausible(f * size)), factors[0])
+        if factor != 1:
+            picks = [recording.signal.ch_names.index(n) for n in _scaled(recording)]
+            recording.signal.apply_function(
+                lambda x: x * factor, picks, verbose="error"
+            )
+            size *= factor
+    if size and not is_plausible(size):
+        unit = better_unit(size, assumed)
+        if 1.0 in recording.volts and unit == "1e-12":
+            unit = "uV"
+        warn(
+            f"{name}: the typical amplitude is {1e6 * size:.3g} µV, which is "
+            f"implausible for EEG. If the file's numbers are in another unit, set "
+            f"units= (such as {unit}). Scores do not depend on it, but amplitudes do."
+        )
+    return size
+
+
+def _scaled(recording: Recording) -> list[str]:
+    return list(_signal_channels(Recording(recording.signal)).values())

@@ -1,0 +1,65 @@
+"""One file, once it has been read."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core import Array, Description
+from ..markers._labelling import Flashes
+from ..recording._recording import Marks, Recording
+
+
+@dataclass
+class ReadFile:
+    """One file, with its flashes."""
+
+    #: Raw or Epochs.
+    signal: Any
+    is_cut: bool
+    marks: Marks
+    flashes: Flashes | None
+    description: Description
+    #: A few samples at each flash, by which a copy is known.
+    prints: set[bytes]
+
+    @property
+    def onsets(self) -> Array:
+        """The sample of each flash."""
+        assert self.flashes is not None
+        return self.marks.onsets[self.flashes.keep]
+
+
+def count_roles(run: ReadFile, labels: pd.Series | None) -> None:
+    """Describe what became of each marker."""
+    roles = np.full(len(run.marks.names), "unlabelled", object)
+    if run.flashes is not None and labels is not None:
+        names = {True: "target", False: "non-target"}
+        roles[:] = "ignored"
+        roles[run.flashes.keep] = [names.get(x, "unlabelled") for x in labels.tolist()]
+    for (name, role), count in Counter(
+        zip(run.marks.names, roles, strict=True)
+    ).items():
+        run.description.markers.setdefault(str(name), {})[role] = count
+
+
+def prints_of(recording: Recording, marks: Marks, found: Description) -> set[bytes]:
+    """Return a few samples at each marker, by which a copy of the file is known."""
+    signal = recording.signal
+    live = sorted(set(found.channels) - set(found.flat))[:2]
+    picks = [signal.ch_names.index(name) for name in live]
+    if not picks or not marks.names:
+        return set()
+    data = signal.get_data(picks)
+    if recording.is_cut:
+        snippets = data[..., :: max(1, len(signal.times) // 8)]
+    else:
+        index = marks.onsets[:, None] + np.arange(0, 32, 4)
+        snippets = data.take(index, axis=1, mode="clip").transpose(1, 0, 2)
+    with np.errstate(over="ignore", invalid="ignore"):
+        snippets = snippets.astype(np.float32)
+        varied = (np.diff(snippets) != 0).mean(axis=(1, 2)) > 0.5
+    finite = np.isfinite(snippets).all(axis=(1, 2))
+    return {snippet.tobytes() for snippet in snippets[varied & finite]}

@@ -1,0 +1,105 @@
+"""The last seconds of a stream, filtered, with a record of what is damaged."""
+
+import numpy as np
+
+from ...core import Array, CausalFilter, Signature, true_runs
+
+#: How late a marker may arrive, in seconds.
+HISTORY = 10.0
+#: The states of a sample.
+_SOUND = -1
+_MISSING = -2
+_ALL_FLAT = -3
+
+
+class DamagedError(Exception):
+    """An epoch cannot be trusted; the message says why."""
+
+
+class SignalBuffer:
+    """A ring of filtered samples. The filter starts anew after each damaged stretch."""
+
+    def __init__(self, signature: Signature, reject: float | None) -> None:
+        assert signature.band is not None
+        self._signature = signature
+        self._reject = reject
+        self._filter = CausalFilter(signature.band.sos(signature.rate))
+        #: The most samples to add before the finished epochs are taken out.
+        self.step = int(signature.rate)
+        size = signature.n_times + round(HISTORY * signature.rate) + self.step
+        self._ring = np.zeros((signature.n_channels, size))
+        #: For each sample: sound, a kind of damage, or the index of a stuck channel.
+        self._faults = np.full(size, _SOUND)
+        self.n_samples = 0
+        # EEG does not hold one value for this long, even when coarsely quantised.
+        self._stuck_after = max(8, round(0.03 * signature.rate))
+        self._n_finite = 0
+        self._last = np.full((signature.n_channels, 1), np.nan)
+        self._changed_at = np.zeros((signature.n_channels, 1), int)
+
+    def add(self, chunk: Array) -> Array:
+        """Take up to ``step`` samples; return them filtered, with NaN where damaged."""
+        index = self.n_samples + np.arange(chunk.shape[1])
+        faults = self._find_faults(chunk)
+        if (faults == _SOUND).all():
+            filtered = self._filter(chunk)
+        else:
+            filtered = np.full(chunk.shape, np.nan)
+            for start, stop in true_runs(faults == _SOUND):
+                if start:
+                    self._filter.reset()
+                filtered[:, start:stop] = self._filter(chunk[:, start:stop])
+            if faults[-1] != _SOUND:
+                self._filter.reset()
+        self._ring[:, index % len(self._faults)] = filtered
+        self._faults[index % len(self._faults)] = faults
+        self.n_samples += len(index)
+        return filtered
+
+    def epoch(self, start: int) -> Array:
+        """Return the epoch from sample ``start``, all of which has been added."""
+        if start < 0:
+            raise DamagedError("they start before the stream does")
+        if start < self.n_samples - len(self._faults):
+            raise DamagedError(f"their markers came over {HISTORY:g} s late")
+        index = np.arange(start, start + self._signature.n_times)
+        faults = self._faults.take(index, mode="wrap")
+        names = self._signature.names
+        if (faults == _MISSING).any():
+            raise DamagedError("samples are missing, NaN or infinite")
+        if (faults == _ALL_FLAT).any():
+            raise DamagedError("every channel is flat or saturated")
+        if faults.max() >= 0:
+            raise DamagedError(f"channel {names[faults.max()]} is saturated or stuck")
+        epoch = self._ring.take(index % len(self._faults), axis=1)
+        if self._reject and (spans := np.ptp(epoch, axis=1)).max() > self._reject:
+            raise DamagedError(
+                f"channel {names[spans.argmax()]} swings by over {self._reject:g} V; "
+                "check the electrode, and that the unit is right"
+            )
+        return epoch
+
+    def _find_faults(self, chunk: Array) -> Array:
+        faults = np.full(chunk.shape[1], _MISSING)
+        finite = np.isfinite(chunk).all(axis=0)
+        if finite.any():
+            faults[finite] = self._find_stuck(chunk[:, finite])
+        return faults
+
+    def _find_stuck(self, chunk: Array) -> Array:
+        index = self._n_finite + np.arange(chunk.shape[1])
+        self._n_finite += len(index)
+        faults = np.full(len(index), _SOUND)
+        changed = chunk != np.hstack([self._last, chunk[:, :-1]])
+        self._last = chunk[:, -1:].copy()
+        if changed.all():
+            self._changed_at[:] = index[-1]
+        else:
+            since = np.maximum.accumulate(np.where(changed, index, self._changed_at), 1)
+            self._changed_at = since[:, -1:]
+            held = index - since >= self._stuck_after - 1
+            # A channel that has always been flat is a reference, not a fault.
+            stuck = held & (since > 0)
+            faults = np.where(stuck.any(axis=0), stuck.argmax(axis=0), faults)
+            faults[held.all(axis=0)] = _ALL_FLAT
+        return faults

@@ -1,0 +1,123 @@
+"""What a fitted model expects of live epochs, and how to score them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import mne
+import numpy as np
+from scipy.special import expit
+from sklearn.pipeline import Pipeline
+
+from ...core import (
+    LIVE,
+    Array,
+    Band,
+    Signature,
+    check_number,
+    collect_warnings,
+    find_channel,
+    read_input,
+    warn,
+)
+
+#: What read_flashes applies unless told otherwise.
+_USUAL = Band(0.5, 20.0, causal=True)
+
+
+def live_signature(model: Any, like: mne.BaseEpochs | None) -> Signature:
+    """Find the channels, rate, window and band that a model was trained on."""
+    signature = _remembered(model) if like is None else read_input(like[:1]).signature
+    if signature is None or signature.sfreq is None:
+        raise ValueError(
+            "The model is not fitted, or it did not keep its channels, rate and "
+            "window: fit it on Epochs, or pass its training Epochs as like=."
+        )
+    if signature.band is None:
+        warn(f"The model was fitted on arrays: taking its filter to be {_USUAL}.")
+        return replace(signature, band=_USUAL)
+    band = signature.band
+    if not band.causal and (band.l_freq or band.h_freq):
+        warn(
+            "The model was not trained on this causal filter, which delays the "
+            "response, so it will do worse live. Train it on "
+            "read_flashes(causal='live') or causal=True, or with train --live."
+        )
+    return signature
+
+
+def blank_signature(ch_names: Sequence[str] | None, sfreq: float | None) -> Signature:
+    """Describe the epochs of a speller that starts from nothing."""
+    if ch_names is None or sfreq is None or isinstance(ch_names, str):
+        raise ValueError("With model=None, give the stream's ch_names= and sfreq=.")
+    names = tuple(map(str, ch_names))
+    if not names or len(set(names)) < len(names):
+        raise ValueError(f"ch_names must be distinct, and at least one, got {names}.")
+    check_number("sfreq", sfreq, 10, 1e5)
+    band = Band(0.5, 20.0 if sfreq > 45 else None, LIVE)
+    return Signature(len(names), round(0.8 * sfreq) + 1, names, float(sfreq), 0.0, band)
+
+
+def last_step(model: Any) -> Any:
+    """Return the classifier at the end of a pipeline or a search."""
+    if isinstance(model, Pipeline):
+        return last_step(model[-1])
+    return (
+        last_step(model.best_estimator_) if hasattr(model, "best_estimator_") else model
+    )
+
+
+def _remembered(model: Any) -> Signature | None:
+    if isinstance(model, Pipeline):
+        steps = [step for _, step in model.steps if step not in (None, "passthrough")]
+        return _remembered(steps[0])
+    if hasattr(model, "best_estimator_"):
+        return _remembered(model.best_estimator_)
+    if hasattr(model, "calibrated_classifiers_"):
+        return _remembered(model.calibrated_classifiers_[0].estimator)
+    if hasattr(model, "estimators_"):
+        return _remembered(model.estimators_[0])
+    return getattr(model, "signature_", None)
+
+
+class Scorer:
+    """Turns one epoch into the probability that it is a target."""
+
+    def __init__(self, model: Any, signature: Signature) -> None:
+        self._model = model
+        self._signature = signature
+        self._info: mne.Info | None = None
+        shape = signature.n_channels, signature.n_times
+        smooth = np.random.default_rng(0).normal(0, 1e-6, shape).cumsum(axis=1)
+        # A trial run warms the model up. Arrays are far faster than Epochs, but a
+        # user's own step may insist on Epochs.
+        with collect_warnings([], silent=True):
+            try:
+                self(smooth)
+            except (AttributeError, TypeError):
+                self._info = mne.create_info(signature.names, signature.rate, "eeg")
+                self(smooth)
+
+    def __call__(self, epoch: Array) -> float:
+        """Score channels by samples."""
+        X = epoch[np.newaxis]
+        if self._info is not None:
+            tmin = self._signature.tmin
+            X = mne.EpochsArray(X, self._info, tmin=tmin, verbose="error")
+        if hasattr(self._model, "predict_proba"):
+            return float(self._model.predict_proba(X)[0, 1])
+        return float(expit(self._model.decision_function(X)[0]))
+
+
+def match_channels(
+    wanted: Sequence[str], offered: Sequence[str], numbers: Sequence[int] = ()
+) -> Array:
+    """Return the rows of a stream that hold the wanted channels."""
+    rows = [find_channel(name, offered, numbers) for name in wanted]
+    missing = [name for name, row in zip(wanted, rows, strict=True) if row is None]
+    if missing:
+        raise ValueError(
+            f"The stream lacks the model's channels {', '.join(missing)}. It has "
+            f"{', '.join(offered)}."
+        )
+    return np.array(rows, int)

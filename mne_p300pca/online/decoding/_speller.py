@@ -1,0 +1,426 @@
+"""A speller for a live stream, with no network code in it."""
+
+import heapq
+import itertools
+import numbers
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import mne
+import numpy as np
+
+from ...classifiers import P300Classifier, StoredModel
+from ...core import (
+    Array,
+    Code,
+    LayoutLike,
+    answers_to,
+    as_code,
+    check_number,
+    collect_warnings,
+    marker_code,
+    same_rate,
+    warn,
+)
+from ...speller import (
+    MOST_EVENTS,
+    Closed,
+    Decision,
+    DynamicSpeller,
+    Event,
+    Fault,
+    Language,
+    Prior,
+    Snapshot,
+)
+from ._adapt import Adapter, start_adapting
+from ._boundaries import CharacterBoundaries
+from ._buffer import DamagedError, SignalBuffer
+from ._model import Scorer, blank_signature, last_step, live_signature, match_channels
+from ._old_pickles import upgraded_online
+
+#: Hours of flashes: more than this, ahead of their samples, is a mistake.
+_MOST_WAITING = 100_000
+
+
+class OnlineSpeller:
+    """Spell from samples and markers as they arrive.
+
+    It filters the stream causally, cuts each epoch when its last sample is there,
+    scores it, and updates a :class:`DynamicSpeller`. The chunking changes nothing.
+    A fault gives a ``RuntimeWarning``, and a damaged epoch gives no evidence.
+    See :doc:`/online`.
+
+    Parameters
+    ----------
+    model : estimator | None
+        Any fitted classifier or pipeline, best trained on
+        ``read_flashes(causal="live")``. It sets the channels, rate, window and filter.
+        None starts from nothing: it needs ``ch_names`` and ``sfreq``, and adapts.
+    layout : Layout | mapping | None
+        The symbols that each code lights. By default the model's.
+    confidence : float | None
+        Decide when a symbol is this probable. None always takes ``max_repetitions``,
+        and is the only choice for a model without ``predict_proba``.
+    max_repetitions : int
+        Decide at the latest after this many repetitions.
+    prior : mapping | callable | None
+        Weights of the symbols, as in :class:`DynamicSpeller`.
+    target_rate : float | None
+        The share of targets in training. By default the model's, or else the layout's.
+    ch_names : list of str | None
+        The names of the rows that ``push`` gets. By default they are the model's
+        channels, in its order.
+    start_marker : int | str
+        The marker that starts a character. It is optional.
+    reject : float | None
+        An epoch is damaged if a filtered channel spans more than this, in volts.
+    like : mne.Epochs | None
+        The training epochs, for a model whose first step is not of this package.
+    adapt : bool
+        Refit a :class:`P300Classifier` to the recent characters, in a thread, and read
+        them again. ``model`` itself is not changed. See :doc:`/learning`.
+    language : LanguageModel | str | callable | None
+        Read the characters as text, as in :class:`DynamicSpeller`.
+    idle : bool
+        Type nothing while nobody attends.
+    completion_keys : list of str
+        Symbols of the layout that stand for the likeliest words.
+    sfreq : float | None
+        The stream's rate in Hz, for ``model=None``.
+
+    Attributes
+    ----------
+    ch_names : list of str
+        The channels that ``push`` expects.
+    sfreq : float
+        The rate that it expects, in Hz.
+    filtered : array, shape (n_model_channels, n_samples)
+        The samples of the last ``push`` after the filter, NaN where damaged.
+    scores : collections.deque
+        ``(sample, code, probability)`` of the latest 4096 sound flashes.
+
+    See Also
+    --------
+    DynamicSpeller : The decoder, for scores from elsewhere.
+    SelfTrainingP300 : Learns from a recording with no labels.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        layout: LayoutLike | None = None,
+        confidence: float | None = 0.95,
+        max_repetitions: int = 15,
+        *,
+        prior: Prior = None,
+        target_rate: float | None = None,
+        ch_names: Sequence[str] | None = None,
+        start_marker: Code = "start",
+        reject: float | None = 1e-3,
+        like: mne.BaseEpochs | None = None,
+        adapt: bool = False,
+        language: Language = None,
+        idle: bool = False,
+        completion_keys: Sequence[str] = (),
+        sfreq: float | None = None,
+    ) -> None:
+        if model is None:
+            signature = blank_signature(ch_names, sfreq)
+        else:
+            signature = live_signature(model, like)
+        if sfreq is not None and not same_rate(sfreq, signature.rate):
+            raise ValueError(
+                f"sfreq is {sfreq:g} Hz, but the model was trained at "
+                f"{signature.rate:g} Hz."
+            )
+        self._model = model
+        self._signature = signature
+        classifier = last_step(model)
+        if layout is None:
+            layout = getattr(classifier, "layout_", None)
+        if layout is None:
+            raise ValueError("The model holds no layout: give layout=.")
+        if target_rate is None:
+            target_rate = getattr(classifier, "target_rate_", None)
+        adapt = adapt or model is None
+        if adapt and not (model is None or isinstance(model, P300Classifier)):
+            raise ValueError(
+                f"adapt=True needs a P300Classifier, got {type(model).__name__}."
+            )
+        self._speller = DynamicSpeller(
+            layout,
+            confidence,
+            max_repetitions,
+            prior=prior,
+            target_rate=target_rate,
+            language=language,
+            idle=idle,
+            completion_keys=completion_keys,
+            revisable=adapt,
+        )
+        self.layout = self._speller.layout
+        self.start_marker = as_code(start_marker)
+        if self.start_marker in self.layout:
+            raise ValueError(f"The start marker {start_marker!r} is also a flash.")
+        if reject is not None:
+            check_number("reject", reject, 0, strict=True)
+        calibrated = model is None or hasattr(model, "predict_proba")
+        if not calibrated and (confidence is not None or idle or language is not None):
+            raise ValueError(
+                "A confidence, a language and idle need a model with predict_proba: "
+                "wrap it in CalibratedClassifierCV, or set confidence=None."
+            )
+        self.sfreq = signature.rate
+        self.ch_names = signature.names if ch_names is None else list(ch_names)
+        self._rows = match_channels(signature.names, self.ch_names)
+        self._adapter: Adapter | None = None
+        if adapt:
+            self._adapter = start_adapting(self._speller, signature, model)
+            self._scorer: Callable[[Array], float] = self._adapter.score
+        else:
+            self._scorer = Scorer(model, signature)
+        self._buffer = SignalBuffer(signature, reject)
+        self._characters = CharacterBoundaries(self._speller, self.sfreq)
+        self._first = round(signature.tmin * self.sfreq)
+        self._end = self._first + signature.n_times
+        self._waiting: list[tuple[int, int, Code]] = []
+        self._order = itertools.count()
+        self._unknown: deque[Code] = deque(maxlen=100)
+        self._damage: str | None = None
+        self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
+        self.filtered = np.zeros((signature.n_channels, 0))
+        self.scores: deque[tuple[int, Code, float]] = deque(maxlen=4096)
+
+    @property
+    def decisions(self) -> list[Decision]:
+        """The decisions so far, as they were first shown."""
+        return self._speller.decisions
+
+    @property
+    def text(self) -> str:
+        """The best reading so far. A language or a refit may revise its end."""
+        return self._speller.text
+
+    @property
+    def final_text(self) -> str:
+        """The start of ``text`` that only a backspace can change."""
+        return self._speller.final_text
+
+    @property
+    def completions(self) -> dict[str, str]:
+        """The word that each completion key now stands for."""
+        return self._speller.completions
+
+    @property
+    def attention(self) -> float:
+        """The probability that a symbol is attended in the current character."""
+        return self._speller.attention
+
+    @property
+    def n_characters(self) -> int:
+        """The number of characters that have ended, with a symbol or without."""
+        return self._characters.n_ended
+
+    @property
+    def reliable(self) -> bool:
+        """False while an adapting speller has no model that beats chance."""
+        return self._adapter is None or self._adapter.refitter.reliable
+
+    @property
+    def model(self) -> Any:
+        """The classifier in use. None until one learned from nothing is reliable."""
+        if self._adapter is None or not self.reliable:
+            return self._model
+        trained = self._adapter.refitter.trained
+        assert trained is not None
+        classes = getattr(self._model, "classes_", np.array([False, True]))
+        return P300Classifier.from_stored(
+            StoredModel(self._signature, classes, trained, self.layout)
+        )
+
+    @property
+    def posterior(self) -> dict[str, float]:
+        """The probability of each symbol for the current character."""
+        return self._speller.posterior
+
+    @property
+    def n_samples(self) -> int:
+        """The number of samples pushed so far, and so the index of the next."""
+        return self._buffer.n_samples
+
+    @property
+    def max_repetitions(self) -> int:
+        """The most repetitions that a character takes."""
+        return self._speller.max_repetitions
+
+    @property
+    def language(self) -> Language:
+        """The language, as it was given."""
+        return self._speller.language
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """All that a screen needs, in one object that never changes."""
+        return self._speller.snapshot
+
+    def take_events(self) -> list[Event]:
+        """Return what has happened since the last call.
+
+        Returns
+        -------
+        list
+            The events, oldest first. See :doc:`/online`.
+        """
+        events = list(self._events)
+        self._events.clear()
+        return events
+
+    def push(
+        self, samples: Any, markers: Iterable[tuple[int, Code]] = ()
+    ) -> list[Decision]:
+        """Take the next samples, and any markers.
+
+        Parameters
+        ----------
+        samples : array, shape (n_channels, n_samples)
+            Unfiltered signal in volts, of any length. Push NaN for dropped samples.
+        markers : list of (int, int | str)
+            The sample index and the code of each flash. Indices count from the
+            first sample ever pushed. A marker may come before its samples, or up
+            to 10 s after them.
+
+        Returns
+        -------
+        list of Decision
+            The decisions that these samples and markers settled.
+        """
+        samples = np.asarray(samples, float)
+        if samples.ndim != 2 or len(samples) != len(self.ch_names):
+            raise ValueError(
+                f"Expected {len(self.ch_names)} channels by samples, got shape "
+                f"{samples.shape}. The channels are {', '.join(self.ch_names)}."
+            )
+        before = len(self.decisions)
+        step = self._buffer.step
+        self.filtered = np.empty((len(self._rows), samples.shape[1]))
+        with collect_warnings([]) as faults:
+            self._queue(list(markers))
+            self._score_finished()
+            for start in range(0, samples.shape[1], step):
+                part = slice(start, start + step)
+                self.filtered[:, part] = self._buffer.add(samples[self._rows, part])
+                self._score_finished()
+        self._events.extend(map(Fault, faults))
+        return self.decisions[before:]
+
+    def calibrate(self, text: str | Iterable[str]) -> None:
+        """Take the next characters for copy-spelling, which teaches and types nothing.
+
+        Parameters
+        ----------
+        text : str | list of str
+            The symbols that the person will attend. Each takes ``max_repetitions``.
+        """
+        if self._adapter is None:
+            raise ValueError("Calibrating during use needs adapt=True.")
+        self._speller.calibrate(text)
+
+    def cancel(self) -> None:
+        """Forget the current character's flashes, as after an interruption."""
+        self._waiting.clear()
+        self._characters.cancel()
+
+    def finish(self) -> list[Decision]:
+        """End the session, deciding the current character if it has enough flashes.
+
+        An adapting speller then waits for a last refit.
+
+        Returns
+        -------
+        list of Decision
+            That decision, if there is one.
+        """
+        before = len(self.decisions)
+        self._waiting.clear()
+        self._characters.close(True)
+        self._advance(self.n_samples, last=True)
+        return self.decisions[before:]
+
+    def _queue(self, markers: list[tuple[int, Code]]) -> None:
+        for marker in markers:
+            if not (
+                isinstance(marker, Sequence | np.ndarray)
+                and len(marker) == 2
+                and isinstance(marker[0], numbers.Real)
+                and float(marker[0]).is_integer()
+            ):
+                raise ValueError(f"A marker is (sample index, code), got {marker!r}.")
+        if len(self._waiting) + len(markers) > _MOST_WAITING:
+            raise ValueError(f"Over {_MOST_WAITING} markers wait for their samples.")
+        for sample, name in markers:
+            code = as_code(name) if as_code(name) in self.layout else marker_code(name)
+            if code not in self.layout and answers_to(name, self.start_marker):
+                code = self.start_marker
+            if code in self.layout or code == self.start_marker:
+                # A start marker goes before a flash at the same sample.
+                order = next(self._order) if code in self.layout else -1
+                heapq.heappush(self._waiting, (int(sample), order, code))
+            elif code not in self._unknown:
+                self._unknown.append(code)
+                warn(f"Ignoring the unknown code {code!r}: it is not in the layout.")
+
+    def _score_finished(self) -> None:
+        while self._waiting:
+            sample, _, code = self._waiting[0]
+            is_start = code == self.start_marker
+            now = sample if is_start else sample + self._end
+            if now > self.n_samples:
+                break
+            heapq.heappop(self._waiting)
+            self._advance(now)
+            if is_start:
+                self._characters.start(sample)
+            else:
+                self._take_flash(sample, code)
+            self._advance(now)
+        self._advance(self.n_samples)
+
+    def _take_flash(self, sample: int, code: Code) -> None:
+        counts = self._characters.admit(sample)
+        self._pass_on_events()
+        chance = self._score(sample, code)
+        if not counts:
+            return
+        if chance is not None and self._adapter is not None:
+            self._adapter.keep_last()
+        self._characters.flash(sample + self._end, code, chance)
+
+    def _advance(self, sample: int, last: bool = False) -> None:
+        """Pass the speller's events on, and take up a refit that is due."""
+        self._pass_on_events()
+        if self._adapter is not None:
+            self._adapter.advance(sample / self.sfreq, last)
+            self._pass_on_events()
+
+    def _pass_on_events(self) -> None:
+        for event in self._speller.take_events():
+            if self._adapter is not None and isinstance(event, Closed):
+                self._adapter.remember(event)
+            self._events.append(event)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "_events" in state else upgraded_online(state))
+
+    def _score(self, sample: int, code: Code) -> float | None:
+        try:
+            chance = self._scorer(self._buffer.epoch(sample + self._first))
+        except DamagedError as damage:
+            if str(damage) != self._damage:
+                warn(f"Skipping flashes from {sample / self.sfreq:.1f} s: {damage}.")
+            self._damage = str(damage)
+            return None
+        self._damage = None
+        self.scores.append((sample, code, chance))
+        return chance

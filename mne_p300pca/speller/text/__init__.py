@@ -1,0 +1,1 @@
+"""The speller's text part: from closed characters and a language to the best text."""

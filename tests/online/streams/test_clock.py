@@ -1,0 +1,55 @@
+import warnings
+
+import numpy as np
+import pytest
+
+from mne_p300pca.online.streams._clock import Aligner, HeldMarkers
+
+
+def push(aligner, index, jitter=0.0):
+    return aligner.samples(
+        np.array([index], float), 50 + np.array(index) / 100 + jitter
+    )
+
+
+def test_markers_find_their_samples_early_or_late():
+    aligner = Aligner(100)
+    assert aligner.markers([(51.504, 1)]) == []
+    push(aligner, range(100))
+    assert aligner.markers([(50.2, 2)]) == [(20, 2)]
+    push(aligner, range(100, 200))
+    assert aligner.markers([]) == [(150, 1)]
+
+
+def test_dropped_samples_become_nan_and_keep_the_count():
+    aligner = Aligner(100)
+    push(aligner, range(200))
+    with pytest.warns(RuntimeWarning, match="3 EEG samples were dropped"):
+        filled = push(aligner, [200, *range(204, 320)])
+    np.testing.assert_array_equal(filled, [[200, *[np.nan] * 3, *range(204, 320)]])
+    assert aligner.markers([(52.04, 7)]) == [(204, 7)]
+
+
+def test_jitter_is_no_gap():
+    aligner, rng = Aligner(100), np.random.default_rng(0)
+    with warnings.catch_warnings(action="error"):
+        for start in range(0, 3000, 10):
+            chunk = push(aligner, range(start, start + 10), rng.uniform(0, 0.03))
+            assert chunk.shape == (1, 10)
+
+
+def test_a_clock_that_starts_again():
+    aligner = Aligner(100)
+    push(aligner, range(1000, 1200))
+    with pytest.warns(RuntimeWarning, match="jumped back"):
+        assert np.isnan(push(aligner, range(100))[0, 0])
+    assert aligner.markers([(50.5, 1)]) == [(251, 1)]
+
+
+@pytest.mark.parametrize(
+    ("sfreq", "expected"), [(100, [3, 0, 3, 3]), (0, [3, 3, 0, 3, 3])]
+)
+def test_a_held_trigger_is_one_marker(sfreq, expected):
+    held = HeldMarkers(sfreq)
+    found = held.onsets([0.0], [3]) + held.onsets([0.01, 0.02, 0.03, 0.5], [3, 0, 3, 3])
+    assert [code for _, code in found] == expected
