@@ -44,7 +44,7 @@ def two_characters():
         # Each of the first pairs of characters calibrates, and all the others test.
         pairs = splits(epochs, characters // 2, "short")
         pairs = pairs[: min(4, (characters.max() + 1) // 2)]
-        methods = released().P300Classifier(), p3.P300Classifier()
+        methods = released("1594332").P300Classifier(), p3.P300Classifier()
         methods += (peers(epochs.info["sfreq"], size)["pyRiemann, LR"],)
         old, new, peer = (figures(held_out(m, epochs, pairs))[0] for m in methods)
         rows.append((name, size, peer, old, new, new - old))

@@ -1,4 +1,4 @@
-"""The first release, taken from git and imported beside the present code."""
+"""An earlier release, taken from git and imported beside the present code."""
 
 import atexit
 import importlib.util
@@ -11,13 +11,11 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-COMMIT = "1594332"
-
 
 @cache
-def folder():
+def folder(commit):
     """Return a folder that holds its package."""
-    command = ["git", "archive", COMMIT, "mne_p300pca"]
+    command = ["git", "archive", commit, "mne_p300pca"]
     archive = subprocess.check_output(command, cwd=Path(__file__).parents[2])
     path = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, path)
@@ -28,9 +26,11 @@ def folder():
 
 
 @cache
-def released():
-    path = folder() / "mne_p300pca/__init__.py"
-    spec = importlib.util.spec_from_file_location("released", path)
-    sys.modules["released"] = module = importlib.util.module_from_spec(spec)
+def released(commit):
+    """Import its package under another name."""
+    name = f"released_{commit}"
+    path = folder(commit) / "mne_p300pca/__init__.py"
+    spec = importlib.util.spec_from_file_location(name, path)
+    sys.modules[name] = module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module

@@ -36,7 +36,7 @@ def three_ways(epochs, steps, grid):
         found.append(search.fit(epochs, y, groups=groups))
 
     times = best_times(
-        lambda: search(released()),
+        lambda: search(released("1594332")),
         lambda: search(p3),
         lambda: found.append(swept(epochs, steps, grid)),
         repeats=1,
@@ -104,7 +104,7 @@ def memory(epochs):
 
 
 def report(epochs):
-    calls = (lambda m=m: m.make_report(epochs) for m in (released(), p3))
+    calls = (lambda m=m: m.make_report(epochs) for m in (released("1594332"), p3))
     return [("make_report", ratio(*best_times(*calls, repeats=2)), "at least 3")]
 
 
@@ -114,7 +114,7 @@ def help_text():
         lambda cwd=cwd: subprocess.run(
             command, cwd=cwd, check=True, capture_output=True
         )
-        for cwd in (folder(), None)
+        for cwd in (folder("1594332"), None)
     )
     return [("--help", ratio(*best_times(*calls)), "at least 5")]
 

@@ -4,7 +4,13 @@ from .linear._blda import BLDA
 from .linear._calibration import flash_scores
 from .linear._peak import PeakClassifier
 from .linear._regression import best_ridge, fisher_targets
-from .matched._filter import FittedFilter, beats_chance, bin_size, separation_of
+from .matched._filter import (
+    FittedFilter,
+    beats_chance,
+    bin_size,
+    luck_limit,
+    separation_of,
+)
 from .matched._model_file import StoredModel
 from .matched._noise import Design
 from .matched._p300 import P300Classifier, read_classifier

@@ -125,7 +125,7 @@ def _report(*args: Any, **options: Any) -> None:
 
 
 def _describe(result: Evaluation) -> str:
-    lines = decoding_lines(result)
+    lines = [as_flags(line) for line in decoding_lines(result)]
     if result.curve is not None and len(result.attended or ()) > 1:
         plain = "  without language" if "without_language" in result.curve else ""
         lines += ["", f"repetitions  accuracy  attempts  bits/min{plain}"]

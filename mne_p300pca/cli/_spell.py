@@ -11,6 +11,7 @@ from ..classifiers import (
     P300Classifier,
     SelfTrainingP300,
     beats_chance,
+    luck_limit,
     read_classifier,
     separation_of,
 )
@@ -18,7 +19,9 @@ from ..core import (
     COMPETITION_LAYOUT,
     Layout,
     SliceableEpochs,
+    as_sentence,
     as_text,
+    below_chance,
     check_number,
     collect_warnings,
     descriptions_of,
@@ -99,6 +102,9 @@ def train(args: Namespace, say: Say) -> None:
     trained = model.to_stored().trained
     table = epochs.metadata
     say(f"Held-out AUC: {model.auc_:.3f}, where guessing gives 0.5.")
+    reversed_ = below_chance(model.auc_, luck_limit(trained) or 1.0)
+    if reversed_ is not None:
+        warn(as_sentence(reversed_))
     if not beats_chance(trained):
         return warn(
             "This calibration is no better than chance. Check the labels, the markers "

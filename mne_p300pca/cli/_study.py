@@ -45,7 +45,11 @@ def study(args: Namespace, say: Say) -> None:
         if isinstance(row["error"], str):
             say(f"{row['person']}: failed. {as_flags(row['error'])}")
         else:
-            doubt = ", with warnings" if row["warnings"] else ""
+            doubt = (
+                f", with warnings: {as_flags(row['warnings'])}"
+                if row["warnings"]
+                else ""
+            )
             say(f"{row['person']}: AUC {row['auc']:.3f}{doubt}")
     say("\n".join(study_lines(table)))
     say(f"Wrote {folder / 'people.csv'} and {folder / 'report.html'}")

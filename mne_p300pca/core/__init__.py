@@ -1,5 +1,6 @@
 """The input gate, sliceable Epochs, the flash table and shared filters."""
 
+from ._make_flashes import make_flashes
 from .estimators._base import EpochsEstimator, EpochsTransformer, FeatureInput
 from .estimators._folds import class_folds, fold_labels, held_out_splits
 from .estimators._gate import Batch, EpochsLike, is_epochs, read_input
@@ -7,6 +8,17 @@ from .estimators._labels import read_labels
 from .estimators._sharing import Sharing, sharing_of
 from .estimators._signature import Signature
 from .estimators._transformers import ChannelScaler, EpochsToArray
+from .examination._examine import (
+    Case,
+    Testimony,
+    copies_finding,
+    examine,
+    pooled_strengths,
+)
+from .examination._order import apart_finding, below_chance, classes_lie_apart
+from .examination._repeats import copied_epochs
+from .examination._timing import CLEAR, LAGS, SOUND_LAGS
+from .flashes._account import Tally
 from .flashes._character import Character, characters_in
 from .flashes._codes import (
     SAME_MOMENT,
@@ -15,6 +27,7 @@ from .flashes._codes import (
     Code,
     answers_to,
     as_code,
+    asked_for,
     list_markers,
     marker_code,
     plain_code,
@@ -28,11 +41,16 @@ from .flashes._cutting import (
     annotation_samples,
     cut_runs,
     flash_epochs,
-    make_flashes,
     usable_flashes,
     window_samples,
 )
-from .flashes._description import Description, attach, descriptions_of, summary_lines
+from .flashes._description import (
+    Description,
+    account_lines,
+    attach,
+    descriptions_of,
+    summary_lines,
+)
 from .flashes._layout import (
     COMPETITION_LAYOUT,
     Layout,
@@ -136,6 +154,7 @@ from .support._files import (
 from .support._messages import (
     T,
     Verbose,
+    as_sentence,
     collect_warnings,
     log_level,
     logger,

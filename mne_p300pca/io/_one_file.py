@@ -11,14 +11,16 @@ from ..core import (
     annotate_flashes,
     collect_warnings,
     reading,
-    warn,
 )
 from .formats._table import choose_format, format_named
 from .markers._choice import check_markers
 from .markers._events import read_events
 from .markers._labelling import Flashes, NoLabelsError, find_flashes
 from .recording._options import Options
+from .recording._rates import warn_of_breaks
 from .recording._recording import Marks, Recording
+from .steps._account import account_for_channels, account_for_flashes
+from .steps._bcipy import add_bcipy
 from .steps._bids import add_bids
 from .steps._channels import check_channels
 from .steps._file import ReadFile, prints_of
@@ -37,6 +39,7 @@ def read_file(path: PathLike, options: Options, lenient: bool = False) -> ReadFi
                 raise
             flashes = None
             found.notes.append(error.reason)
+    account_for_flashes(found, marks, flashes)
     prints = prints_of(recording, marks, found)
     return ReadFile(recording.signal, recording.is_cut, marks, flashes, found, prints)
 
@@ -66,19 +69,19 @@ def _read_markers(
         found = Description(
             name, recording.format or row.name, recording.sfreq, recording.duration
         )
+        n_channels = len(recording.signal.ch_names)
         check_channels(name, recording, options, found)
+        account_for_channels(n_channels, recording, found)
         marks = check_markers(name, recording, options)
-        if recording.clock is not None and len(gaps := recording.clock.gaps):
-            warn(
-                f"{name}: {len(gaps)} gap(s) in the timestamps, the first before "
-                f"sample {gaps[0] + 1}. No filter or epoch will cross them."
-            )
+        if recording.clock is not None:
+            warn_of_breaks(name, recording.clock)
     if options.delay:
         recording.notes.append(f"Flashes are {options.delay:g} s after their markers.")
     found.marker_source = marks.source
     found.warnings = told
     found.notes = recording.notes
     found.dropped = recording.dropped
+    found.account = dict(recording.account)
     return recording, marks, found
 
 
@@ -101,11 +104,13 @@ def _check_options(recording: Recording, options: Options) -> None:
 def _add_tables(path: Path, recording: Recording, options: Options) -> None:
     """Add what the files beside the recording say, and the user's own events."""
     add_bids(path, recording, options)
+    add_bcipy(path, recording)
     beside = recording.events_file
     if options.events is not None:
-        recording.sources = [read_events(options.events, recording)]
+        recording.discard_sources("which the given events replace")
+        recording.sources.append(read_events(options.events, recording, options))
     elif beside is not None and beside != path and beside.is_file():
-        recording.sources.append(read_events(beside, recording))
+        recording.sources.append(read_events(beside, recording, options))
 
 
 def _label(recording: Recording, marks: Marks, name: str, options: Options) -> Flashes:

@@ -8,18 +8,21 @@ import numpy as np
 import pandas as pd
 
 from ..core import (
+    Array,
     Band,
     Description,
     LayoutLike,
     PathLike,
     Picks,
     Run,
-    Signal,
     SliceableEpochs,
     Verbose,
+    apart_finding,
     as_paths,
     attach,
     collect_warnings,
+    copied_epochs,
+    copies_finding,
     cut_runs,
     data_channels,
     join_tables,
@@ -33,8 +36,9 @@ from ..core import (
 from ._one_file import read_file
 from .markers._labelling import Text
 from .recording._options import Markers, each_file
+from .steps._account import cross_examine, tell_finding
 from .steps._file import ReadFile, count_roles
-from .steps._runs import make_tables, match_runs
+from .steps._runs import check_targets, make_tables, match_runs
 from .steps._saved import join_saved
 
 
@@ -66,8 +70,8 @@ def read_flashes(
 ) -> SliceableEpochs:
     """Read recordings, filter them, and cut an epoch for each flash.
 
-    It logs what it read, as :func:`io.inspect` describes it. See :doc:`/data` for the
-    formats.
+    It logs what it read, as :func:`io.inspect` describes it, and warns where the
+    flashes do not fit the EEG. See :doc:`/data` for the formats, and :doc:`/checks`.
 
     Parameters
     ----------
@@ -102,7 +106,8 @@ def read_flashes(
         The unit of the file's numbers, or the volts of one step, in any format. By
         default what the file says, or else microvolts.
     marker_column : str | int | None
-        The marker column of a text file, by name or by number from 0.
+        The column that holds the markers, by name or by number from 0: of a text file,
+        of a table of events, or of an XDF marker stream with several channels.
     stim_channel : str | None
         The channel that holds the markers. By default the source that holds the
         markers asked for, or else the most.
@@ -151,14 +156,17 @@ def read_flashes(
         for file, own in zip(progress(files, "Reading"), options, strict=True):
             run = read_file(file, own)
             runs.append(run)
+            run.prepare()
             if not run.is_cut:
-                run.signal = Signal.from_raw(run.signal)
                 run.signal.filter(band)
             elif causal:
                 raise ValueError(f"{file}: saved epochs cannot be filtered causally.")
         tables = make_tables(runs, text)
         match_runs(runs, tables)
+        check_targets(runs, tables, options[0])
         epochs = _cut(runs, tables, (tmin, tmax))
+        cross_examine(runs, tables, delay)
+        _examine_together(runs, epochs)
         first = 0
         for run, table in zip(runs, tables, strict=True):
             run.description.runs = (first + np.unique(table["run"])).tolist()
@@ -183,17 +191,37 @@ def _cut(
             files, [run.signal for run in runs], flashes, tables, window
         )
     else:
-        parts = [
-            Run(file, run.signal, run.onsets, table, run.description.dropped)
-            for file, run, table in zip(files, runs, tables, strict=True)
+        parts = [run.as_run(table) for run, table in zip(runs, tables, strict=True)]
+        kept = [
+            _usable(run, part, window) for run, part in zip(runs, parts, strict=True)
         ]
-        with collect_warnings(first.description.warnings):
-            epochs = cut_runs(parts, *window, names)
+        epochs = cut_runs(parts, kept, *window, names)
     left_out = set(first.description.left_out) - set(epochs.info["bads"])
     if others := left_out.intersection(data_channels(epochs.info)):
         kinds = dict.fromkeys(others, "misc")
         epochs.set_channel_types(kinds, on_unit_change="ignore", verbose="error")
     return epochs
+
+
+def _usable(file: ReadFile, run: Run, window: tuple[float, float]) -> Array:
+    """Tell which of a file's flashes have an epoch, and account for the others."""
+    found = file.description
+    with collect_warnings(found.warnings):
+        usable = usable_flashes(run, *window_samples(*window, found.sfreq))
+    file.count_windows(run, usable)
+    return usable
+
+
+def _examine_together(files: list[ReadFile], epochs: SliceableEpochs) -> None:
+    """Add the findings that only the epochs of all the files can give."""
+    first = files[0].description
+    picks = [epochs.ch_names.index(name) for name in data_channels(epochs.info)]
+    is_copy = copied_epochs(epochs.get_data(copy=False), picks)
+    tell_finding(first, copies_finding(is_copy))
+    labels = epochs.metadata["target"].dropna().to_numpy(bool)
+    finding = apart_finding(labels)
+    if not any(finding in file.description.findings for file in files):
+        tell_finding(first, finding)
 
 
 def inspect(
@@ -224,21 +252,25 @@ def inspect(
     """
     files = as_paths(paths)
     runs = []
-    for file, own in zip(files, each_file(files, options), strict=True):
+    each = each_file(files, options)
+    for file, own in zip(files, each, strict=True):
         run = read_file(file, own, lenient=text is None)
         runs.append(run)
         if run.flashes is None:
             count_roles(run, None)
-        elif not run.is_cut:
-            found = run.description
-            signal = Signal.from_raw(run.signal)
-            part = Run(
-                found.file, signal, run.onsets, run.flashes.table(), found.dropped
-            )
-            with collect_warnings(found.warnings):
-                usable_flashes(part, *window_samples(tmin, tmax, found.sfreq))
+        else:
+            run.prepare()
+            if run.is_cut:
+                data = run.signal.get_data(data_channels(run.signal.info))
+                tell_finding(run.description, copies_finding(copied_epochs(data)))
+            else:
+                _usable(run, run.as_run(run.flashes.table()), (tmin, tmax))
         run.signal = None
-    make_tables([run for run in runs if run.flashes is not None], text)
+    labelled = [run for run in runs if run.flashes is not None]
+    if labelled:
+        tables = make_tables(labelled, text)
+        check_targets(labelled, tables, each[0])
+        cross_examine(labelled, tables, each[0].delay)
     return [run.description for run in runs]
 
 

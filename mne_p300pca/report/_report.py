@@ -14,6 +14,7 @@ from ..core import (
     Band,
     PathLike,
     Verbose,
+    account_lines,
     check_writable,
     data_channels,
     descriptions_of,
@@ -106,7 +107,15 @@ def _add_findings(page: Page, epochs: mne.BaseEpochs, result: Evaluation) -> lis
 def _add_reading(page: Page, epochs: mne.BaseEpochs) -> None:
     if files := descriptions_of(epochs):
         doubts = [f"Warning: {told}" for file in files for told in file.warnings]
-        page.text("What was read", summary_lines(files) + doubts)
+        page.text("What was read", summary_lines(files) + account_lines(files) + doubts)
+        with page.part("The response against the lag") as title:
+            page.figure(
+                title,
+                viz.plot_lags(epochs, show=False),
+                "How much targets differ from the other flashes, at each lag from "
+                "their markers. A peak outside the shaded stretch means that the "
+                "markers or the labels are out of step with the EEG.",
+            )
 
 
 def _add_responses(page: Page, epochs: mne.BaseEpochs, channels: list[str]) -> None:

@@ -102,7 +102,7 @@ def make_study_report(
     ]
     page.table("People", [[name for name, _ in shown.values()], *cells])
     for column, name in (("error", "Failures"), ("warnings", "Warnings")):
-        if len(told := study[study[column].fillna("") != ""]):
+        if len(told := study[study[column].notna() & (study[column] != "")]):
             page.table(name, told[["person", column]].to_numpy())
     page.table(
         "Settings and versions", {**(settings or {}), "Versions": versions()}.items()

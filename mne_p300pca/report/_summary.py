@@ -37,6 +37,7 @@ def decoding_lines(result: Evaluation) -> list[str]:
         f"each scored while held out, in {flashes['fold'].nunique()} folds by "
         f"{result.split}.",
     ]
+    lines += [f"Finding: {finding}" for finding in result.findings]
     if result.curve is None or result.attended is None or result.spelled is None:
         return lines
     if len(result.attended) == 1:

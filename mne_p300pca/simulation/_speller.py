@@ -24,6 +24,8 @@ from ..core import (
     marker_code,
     note_simulated,
     speller_table,
+    usable_flashes,
+    window_samples,
 )
 from ._eeg import background, scalp_map
 
@@ -187,4 +189,5 @@ def simulate_speller(
     signal = Signal.from_raw(raw)
     signal.filter(Band.edges(l_freq, h_freq, causal))
     run = Run("The simulation", signal, annotation_samples(raw), table)
-    return cut_runs([run], tmin, tmax)
+    usable = usable_flashes(run, *window_samples(tmin, tmax, raw.info["sfreq"]))
+    return cut_runs([run], [usable], tmin, tmax)

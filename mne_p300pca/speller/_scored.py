@@ -53,10 +53,11 @@ class ScoredFlashes:
         self.characters = characters_in(self.table, self.symbols)
         self._repetitions = self.table["repetition"].to_numpy(int)
         #: The attended symbol of each character, or None where it is unknown.
-        self.attended = [
-            attended_of(self.table.iloc[character.rows[:1]])
-            for character in self.characters
-        ]
+        self.attended: list[str | None] = [None] * len(self.characters)
+        if "attended" in self.table:
+            first_rows = [character.rows[0] for character in self.characters]
+            stated = self.table["attended"].iloc[first_rows]
+            self.attended = [None if pd.isna(each) else str(each) for each in stated]
 
     def labelled(self) -> list[tuple[Character, str]]:
         """Return the characters whose symbol is known, each with that symbol."""
@@ -71,8 +72,11 @@ class ScoredFlashes:
     def best_symbol(self, character: Character) -> str:
         """Return the symbol whose flashes stand out most from the other flashes."""
         contrast = Contrast.of(self.scores[character.rows], character.lit)
-        strength = np.where(character.shown, contrast.strength(), -np.inf)
-        return self.symbols[strength.argmax()]
+        strength = contrast.strength()
+        best = strength.argmax()
+        if strength[best] <= 0:  # a symbol that never flashed has zero too
+            best = np.where(character.shown, strength, -np.inf).argmax()
+        return self.symbols[best]
 
     def beginning(self, character: Character, n_repetitions: int | None) -> Character:
         """Return the first repetitions of a character, or for None all of them."""

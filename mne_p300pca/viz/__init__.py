@@ -1,5 +1,6 @@
 """Figures. Each function returns a Matplotlib figure."""
 
+from ._checks import plot_lags
 from ._common import can_map
 from ._decoding import plot_accuracy, plot_patterns, plot_roc
 from ._latency import plot_alignment, plot_sorted_trials
@@ -21,6 +22,7 @@ __all__ = [
     "plot_erp_images",
     "plot_f_score",
     "plot_grand_average",
+    "plot_lags",
     "plot_latency",
     "plot_patterns",
     "plot_people",

@@ -18,11 +18,27 @@ OTHER = "#1d4f91"
 _LEAST_POSITIONS = 4
 
 
-def subplots(width: float, height: float, *grid: int, **options: Any) -> Any:
-    """Make a figure of a size in inches, with its axes."""
+def subplots(
+    width: float, height: float, *grid: int, axes: Any = None, **options: Any
+) -> Any:
+    """Make a figure of a size in inches with its axes, or take the caller's axes."""
     import matplotlib.pyplot as plt
 
-    return plt.subplots(*grid, figsize=(width, height), layout="constrained", **options)
+    if axes is None:
+        size = width, height
+        return plt.subplots(*grid, figsize=size, layout="constrained", **options)
+    n_rows, n_columns = (*grid, 1, 1)[:2]
+    given = np.asarray(axes, object).ravel()
+    if not all(isinstance(each, plt.Axes) for each in given):
+        raise TypeError(f"axes must be Matplotlib axes, got {type(axes).__name__}.")
+    if len(given) != n_rows * n_columns:
+        raise ValueError(
+            f"This plot needs {n_rows * n_columns} axes, got {len(given)}."
+        )
+    shaped = given.reshape(n_rows, n_columns)
+    if options.get("squeeze", True):
+        shaped = given[0] if len(given) == 1 else shaped.squeeze()
+    return given[0].figure.figure, shaped
 
 
 def finish(figure: Figure, show: bool) -> Figure:

@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ...core import Array, FeatureInput, Sharing, read_labels
+from ...core import Array, FeatureInput, Sharing
 from ._calibration import FlashClassifier, fit_sigmoid
 from ._regression import fisher_targets, fit_posterior, own_leverage
 
@@ -83,7 +83,7 @@ class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
             The fitted classifier.
         """
         X = self._read_features(X, reset=True)
-        self.classes_, is_target = read_labels(y, len(X), self.pos_label, scored=True)
+        is_target = self._read_labels(y, len(X))
         weights = _read_weights(sample_weight, is_target)
         if not (used := weights > 0).all():
             X = X[used]
@@ -106,7 +106,7 @@ class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
 
     def decision_function(self, X: Any) -> Array:
         """Return a score for each epoch, higher for targets."""
-        return self._features(X) @ self.coef_ + self.intercept_
+        return self._direction * (self._features(X) @ self.coef_ + self.intercept_)
 
     def predict_variance(self, X: Any) -> Array:
         """Return the predictive variance of each score, the noise included."""

@@ -1,5 +1,7 @@
 """From scores to probabilities."""
 
+import inspect
+import traceback
 from typing import Any
 
 import numpy as np
@@ -7,7 +9,7 @@ from scipy.special import expit
 from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
 
-from ...core import Array
+from ...core import Array, read_labels
 
 #: Scores that tell nothing keep their order, and give the base rate.
 _LEAST_SLOPE = 1e-3
@@ -52,6 +54,20 @@ class FlashClassifier(ClassifierMixin):
     """Labels and probabilities for a classifier whose score is zero at even odds."""
 
     classes_: Array
+    #: -1 where the target is ``classes_[0]``, so that it has the lower scores.
+    _direction = 1
+
+    def _read_labels(self, y: Any, n_epochs: int) -> Array:
+        """Set the classes, and return which epochs are targets."""
+        # CalibratedClassifierCV fails unless the classes are sorted, and the scores are
+        # for the last. Everywhere else, the target is promised to be the last.
+        must_sort = _is_called_from("sklearn.calibration")
+        classes, is_target = read_labels(
+            y, n_epochs, self.pos_label, scored=not must_sort
+        )
+        self._direction = -1 if must_sort and classes[0] > classes[1] else 1
+        self.classes_ = classes[:: self._direction]
+        return is_target
 
     def _log_odds(self, X: Any) -> Array:
         return self.decision_function(X)
@@ -76,3 +92,8 @@ def flash_scores(estimator: Any, X: Any) -> Array:
     if hasattr(estimator, "decision_function"):
         return estimator.decision_function(X)
     return estimator.predict_proba(X)[:, 1]
+
+
+def _is_called_from(module: str) -> bool:
+    frames = traceback.walk_stack(inspect.currentframe())
+    return any(frame.f_globals.get("__name__") == module for frame, _ in frames)

@@ -9,7 +9,6 @@ from ...core import (
     Picks,
     Sharing,
     check_choice,
-    read_labels,
 )
 from ._calibration import FlashClassifier, fit_sigmoid
 
@@ -79,15 +78,14 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
         """Calibrate the amplitudes of ``X`` against the labels ``y``."""
         check_choice("polarity", self.polarity, ("positive", "negative"))
         data = self._fit_input(X).data
-        self.classes_, is_target = read_labels(
-            y, len(data), self.pos_label, scored=True
-        )
+        is_target = self._read_labels(y, len(data))
         self.slope_, self.intercept_ = fit_sigmoid(self._peaks(data), is_target)
         return self
 
     def decision_function(self, X: EpochsLike) -> Array:
         """Return the log odds that each epoch is a target."""
-        return self._peaks(self._input(X).data) * self.slope_ + self.intercept_
+        peaks = self._peaks(self._input(X).data)
+        return self._direction * (peaks * self.slope_ + self.intercept_)
 
     def _peaks(self, data: Array) -> Array:
         picks = self.signature_.picks(self.channels)

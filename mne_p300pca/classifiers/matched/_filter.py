@@ -76,9 +76,15 @@ def separation_of(trained: FittedFilter) -> float:
     return float(np.sqrt(2) * norm.ppf(np.clip(trained.auc or 0.88, 0.5, 0.99)))
 
 
-def beats_chance(trained: FittedFilter) -> bool:
-    """Tell whether a labelled fit's held-out AUC is beyond luck, at about 1%."""
-    if trained.auc is None or not trained.n_targets or not trained.target_rate:
-        return True
+def luck_limit(trained: FittedFilter) -> float | None:
+    """Return the held-out AUC that 1 in 100 fits without a response would exceed."""
+    if not trained.n_targets or not trained.target_rate:
+        return None
     variance = 1 / (12 * trained.n_targets * (1 - trained.target_rate))
-    return trained.auc > chance_auc(np.sqrt(variance))
+    return chance_auc(np.sqrt(variance))
+
+
+def beats_chance(trained: FittedFilter) -> bool:
+    """Tell whether a labelled fit's held-out AUC is beyond luck, as far as is known."""
+    limit = luck_limit(trained)
+    return trained.auc is None or limit is None or trained.auc > limit

@@ -18,7 +18,6 @@ from ...core import (
     bin_means,
     layout_of,
     one_thread,
-    read_labels,
     reading,
 )
 from ..linear._calibration import FlashClassifier
@@ -100,7 +99,7 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
     def decision_function(self, X: EpochsLike) -> Array:
         """Return the log odds that each epoch is a target."""
         data = self._input(X).data
-        return self._filter.log_odds(data)
+        return self._direction * self._filter.log_odds(data)
 
     @property
     def times_(self) -> Array:
@@ -133,7 +132,9 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
             self._n_targets,
         )
         layout = getattr(self, "layout_", None)
-        return StoredModel(self.signature_, self.classes_, fitted, layout)
+        return StoredModel(
+            self.signature_, self.classes_[:: self._direction], fitted, layout
+        )
 
     @staticmethod
     def from_stored(
@@ -154,9 +155,7 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
 
     def _fit_labelled(self, batch: Batch, y: Any) -> tuple[Array, Array]:
         """Fit, and return which epochs are targets and their held-out log odds."""
-        self.classes_, is_target = read_labels(
-            y, len(batch.data), self.pos_label, scored=True
-        )
+        is_target = self._read_labels(y, len(batch.data))
         if min(is_target.sum(), (~is_target).sum()) < 2:
             raise ValueError("Calibration needs at least 2 epochs of each class.")
         with one_thread():

@@ -19,7 +19,7 @@ def fold_labels(units: Any, n_folds: int) -> Array:
     return index * min(n_folds, n_units) // n_units
 
 
-def class_folds(is_target: Array, n_folds: int) -> Array:
+def class_folds(is_target: Array, n_folds: Any) -> Array:
     """Cut each class into contiguous blocks on its own."""
     folds = np.zeros(len(is_target), int)
     for members in (is_target, ~is_target):

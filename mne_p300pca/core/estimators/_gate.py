@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import check_array
 
-from ..signals._channels import data_channels
+from ..signals._channels import data_channels, find_channel
 from ..signals._clock import same_rate
 from ..signals._epochs import epochs_like, is_epochs_list, loaded, stack_epochs
 from ..signals._filters import Band
@@ -111,18 +111,19 @@ def _from_epochs(epochs: mne.BaseEpochs, fitted: Signature | None) -> Batch:
         raise ValueError("There are no epochs: all were dropped or none selected.")
     names = data_channels(epochs.info)
     if fitted is not None and fitted.ch_names is not None:
+        own = [_own_name(name, epochs.ch_names) for name in fitted.ch_names]
         present = set(epochs.ch_names) - set(epochs.info["bads"])
-        if missing := [name for name in fitted.ch_names if name not in present]:
+        if missing := [name for name in own if name not in present]:
             raise ValueError(
                 f"Channels seen in fit are missing or marked bad: {', '.join(missing)}."
             )
-        if others := [name for name in fitted.ch_names if name not in names]:
+        if others := [name for name in own if name not in names]:
             warn(
                 f"The model uses {', '.join(others)}, which these epochs do not count "
                 "as EEG. A label or marker among them makes its scores worthless: "
                 "train it again."
             )
-        names = list(fitted.ch_names)
+        names = own
     if not names:
         raise ValueError("The epochs have no good data channel.")
     data = epochs.get_data(copy=False)
@@ -137,6 +138,12 @@ def _from_epochs(epochs: mne.BaseEpochs, fitted: Signature | None) -> Batch:
         Band.of(epochs.info),
     )
     return Batch(_as_array(data), signature, epochs)
+
+
+def _own_name(name: str, names: list[str]) -> str:
+    """Return how some epochs spell a channel, such as ``AF3`` for ``EEG.AF3``."""
+    index = None if name in names else find_channel(name, names)
+    return name if index is None else names[index]
 
 
 def _at_fitted_rate(batch: Batch, fitted: Signature, any_window: bool) -> Batch:

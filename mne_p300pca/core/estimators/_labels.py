@@ -66,8 +66,8 @@ def read_labels(
         if scored:
             warn(
                 f"pos_label={pos_label!r} sorts first, but scikit-learn takes the "
-                "label that sorts last for the target: its roc_auc, neg_log_loss and "
-                "CalibratedClassifierCV will be wrong. Give boolean labels instead, as "
+                "label that sorts last for the target: its roc_auc and neg_log_loss "
+                "will be wrong. Give boolean labels instead, as "
                 f"in y == {pos_label!r}."
             )
         classes = classes[::-1]

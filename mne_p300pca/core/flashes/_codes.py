@@ -67,3 +67,10 @@ def written_twice(onsets: Array, markers: Sequence[Hashable], sfreq: float) -> A
         else:
             last[marker] = onset
     return twice
+
+
+def asked_for(markers: Sequence[Code], wanted: Sequence[Code]) -> Array:
+    """Tell which markers are among those that the user named."""
+    plain = set(map(plain_code, wanted))
+    hits = {marker for marker in set(markers) if spellings(marker) & plain}
+    return np.array([marker in hits for marker in markers], bool)

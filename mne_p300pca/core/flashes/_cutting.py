@@ -1,6 +1,6 @@
 """From continuous signal to one epoch for each flash."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,18 +13,10 @@ from ..signals._filters import Band
 from ..support._arrays import Array, true_runs
 from ..support._checks import check_number
 from ..support._messages import warn
-from ._codes import written_twice
-from ._layout import LayoutLike, as_layout
-from ._table import (
-    check_text,
-    find_characters,
-    join_tables,
-    oddball_table,
-    speller_table,
-)
+from ._table import join_tables
 
 EVENT_ID = {"nontarget": 1, "target": 2, "unknown": 3}
-_JOINS = ("edge", "boundary", "new segment", "bad boundary")
+_JOINS = ("edge", "boundary", "new segment", "bad boundary", "bad_boundary")
 
 
 @dataclass
@@ -98,6 +90,8 @@ class Run:
     table: pd.DataFrame
     #: How many flashes were dropped, for each reason.
     dropped: dict[str, int] = field(default_factory=dict)
+    #: Which flashes came while no EEG was recorded.
+    lost: Array | None = None
 
 
 def annotate_flashes(
@@ -143,9 +137,13 @@ def flash_epochs(
 
 
 def cut_runs(
-    runs: Sequence[Run], tmin: float, tmax: float, names: Sequence[str] | None = None
+    runs: Sequence[Run],
+    kept: Sequence[Array],
+    tmin: float,
+    tmax: float,
+    names: Sequence[str] | None = None,
 ) -> SliceableEpochs:
-    """Cut the flashes of runs into one array, of the channels that they all have."""
+    """Cut the ``usable_flashes`` of runs into one array, of the channels named."""
     info = runs[0].signal.info.copy()
     if names is not None:
         picks = [info["ch_names"].index(name) for name in names]
@@ -153,7 +151,6 @@ def cut_runs(
     bads = {name for run in runs for name in run.signal.info["bads"]}
     info["bads"] = sorted(bads.intersection(info["ch_names"]))
     first, length = window_samples(tmin, tmax, info["sfreq"])
-    kept = [usable_flashes(run, first, length) for run in runs]
     data = np.empty((sum(map(np.count_nonzero, kept)), info["nchan"], length))
     samples: list[int] = []
     offset = 0
@@ -180,7 +177,8 @@ def window_samples(tmin: float, tmax: float, sfreq: float) -> tuple[int, int]:
 
 def usable_flashes(run: Run, first: int, length: int) -> Array:
     """Tell which flashes have a whole, sound window, and count the others."""
-    keep = run.signal.holds(run.onsets + first, length)
+    lost = np.zeros(len(run.onsets), bool) if run.lost is None else run.lost
+    keep = run.signal.holds(run.onsets + first, length) & ~lost
     onsets = run.onsets[keep]
     codes = run.table["code"][keep].tolist()
     if len(twice := np.flatnonzero(np.diff(onsets) == 0)):
@@ -193,89 +191,14 @@ def usable_flashes(run: Run, first: int, length: int) -> Array:
     if not keep.any():
         raise ValueError(f"{run.name}: the window of every flash {cause}.")
     if not keep.all():
-        run.dropped[f"flashes whose window {cause}"] = int(np.count_nonzero(~keep))
+        for reason, dropped in (
+            ("flashes within a gap in the EEG", lost),
+            (f"flashes whose window {cause}", ~keep & ~lost),
+        ):
+            if dropped.any():
+                run.dropped[reason] = int(dropped.sum())
         warn(
             f"{run.name}: dropped {np.count_nonzero(~keep)} of {len(keep)} flashes "
             f"whose window {cause}."
         )
     return keep
-
-
-def make_flashes(
-    raw: mne.io.BaseRaw,
-    events: Array,
-    layout: LayoutLike | None = None,
-    *,
-    text: str | Iterable[str] | None = None,
-    target: int | Sequence[int] | None = None,
-    tmin: float = 0.0,
-    tmax: float = 0.8,
-    n_repetitions: int | None = None,
-) -> SliceableEpochs:
-    """Cut an epoch for each flash, with the flash table as metadata.
-
-    Parameters
-    ----------
-    raw : mne.io.Raw
-        The recording. Filter it first: this function does not.
-    events : array, shape (n_events, 3)
-        MNE events whose ids are stimulus codes. With a layout, events with other
-        ids are left out.
-    layout : Layout | mapping | None
-        The symbols that each code lights. None for an oddball.
-    text : str | list of str | None
-        The attended symbols of a speller, if they are known.
-    target : int | list of int | None
-        The target code of an oddball.
-    tmin, tmax : float
-        The window around each flash in seconds, both ends included.
-    n_repetitions : int | None
-        Split into characters after this many repetitions of every code. By
-        default a pause ends a character, so an extra or a missing flash does not
-        shift the ones after it.
-
-    Returns
-    -------
-    SliceableEpochs
-        The flashes. Those whose window is incomplete, or touches a ``bad``
-        annotation, are dropped with a warning.
-    """
-    events = np.asarray(events)
-    if events.ndim != 2 or events.shape[1] != 3 or events.dtype.kind not in "iu":
-        raise ValueError("events must be an integer array of shape (n_events, 3).")
-    events = events[np.argsort(events[:, 0], kind="stable")].astype(int)
-    events = events[~written_twice(events[:, 0], list(events[:, 2]), raw.info["sfreq"])]
-    found = np.unique(events[:, 2]).tolist()
-    if layout is None:
-        wanted: Any = target
-        if target is None or text is not None or not np.isin(wanted, found).any():
-            raise ValueError(
-                "Give a layout (and text=) for a speller, or target= for an oddball, "
-                f"from the event ids {found}."
-            )
-        onsets = events[:, 0] - raw.first_samp
-        table = oddball_table(events[:, 2].tolist(), np.isin(events[:, 2], wanted))
-    else:
-        if target is not None:
-            raise ValueError("With a layout, labels come from text=, not target=.")
-        layout = as_layout(layout)
-        events = events[np.array([code in layout for code in events[:, 2]], bool)]
-        if not len(events):
-            raise ValueError(
-                f"No event id of {found} is a code of the layout, {list(layout)}."
-            )
-        onsets = events[:, 0] - raw.first_samp
-        characters = find_characters(onsets, len(layout), n_repetitions)
-        attended: Sequence[str | None] = [None] * (characters[-1] + 1)
-        if text is not None:
-            symbols = layout.split(text)
-            check_text(symbols, len(attended))
-            attended = symbols
-        seconds = onsets / raw.info["sfreq"]
-        codes = events[:, 2].tolist()
-        lit = [layout[code] for code in codes]
-        table = speller_table(seconds, codes, characters, lit, attended)
-    run = Run("The recording", Signal.from_raw(raw), onsets, table)
-    epochs = cut_runs([run], tmin, tmax)
-    epochs.events[:, 0] += raw.first_samp
-    return epochs

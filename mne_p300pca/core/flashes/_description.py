@@ -9,6 +9,8 @@ from typing import Any
 
 import mne
 
+from ._account import Tally
+
 ROLES = ("target", "non-target", "unlabelled", "ignored")
 _KEY = "mne_p300pca"
 _MOST_LISTED = 40
@@ -45,6 +47,14 @@ class Description:
         What was assumed, and what looks wrong.
     runs : list of int
         The file's values of ``run`` in the flash table, once epochs are cut.
+    account : dict
+        For the file's ``"channels"`` and ``"markers"``, and any ``"streams"``,
+        ``"rows"`` and ``"event rows"``: the ``total``, how many are ``used``, and how
+        many are ``set_aside`` for each reason.
+    findings : list of str
+        Where the flashes do not fit the EEG. Each is also among the ``warnings``.
+    response_by_lag : list of float
+        How strong the response is at each lag, for :func:`viz.plot_lags`.
     """
 
     file: str
@@ -62,13 +72,25 @@ class Description:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     runs: list[int] = field(default_factory=list)
+    account: dict[str, Tally] = field(default_factory=dict)
+    findings: list[str] = field(default_factory=list)
+    response_by_lag: list[float] = field(default_factory=list, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what was read from the file as plain types, for JSON."""
-        return {k: v for k, v in asdict(self).items() if k != "runs"}
+        fields = asdict(self)
+        del fields["runs"], fields["response_by_lag"]
+        return fields
 
     def __str__(self) -> str:
-        return "\n".join(summary_lines([self]))
+        findings = [f"Finding: {finding}" for finding in self.findings]
+        return "\n".join(summary_lines([self]) + account_lines([self]) + findings)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An earlier release pickled fewer fields.
+        vars(self).update(
+            {"account": {}, "findings": [], "response_by_lag": []} | state
+        )
 
 
 def attach(info: mne.Info, descriptions: Sequence[Description]) -> None:
@@ -80,7 +102,12 @@ def descriptions_of(epochs: mne.BaseEpochs) -> list[Description]:
     """Return what the reader said of these epochs' files."""
     temp = epochs.info.get("temp")
     text = temp.get(_KEY, "[]") if isinstance(temp, dict) else "[]"
-    return [Description(**fields) for fields in json.loads(text)]
+    descriptions = []
+    for fields in json.loads(text):
+        tallies = fields.pop("account", {}).items()
+        account = {kind: Tally(**tally) for kind, tally in tallies}
+        descriptions.append(Description(**fields, account=account))
+    return descriptions
 
 
 def summary_lines(files: Sequence[Description]) -> list[str]:
@@ -110,6 +137,15 @@ def summary_lines(files: Sequence[Description]) -> list[str]:
     counts = "; ".join(f"{count} {why}" for why, count in dropped.items())
     lines.append(f"Dropped: {counts or 'nothing'}.")
     return lines + list(dict.fromkeys(note for file in files for note in file.notes))
+
+
+def account_lines(files: Sequence[Description]) -> list[str]:
+    """Add up what some files hold, and what became of it."""
+    tallies: dict[str, Tally] = {}
+    for file in files:
+        for kind, tally in file.account.items():
+            tallies.setdefault(kind, Tally()).add(tally)
+    return [f"Account of {kind}: {tally}." for kind, tally in tallies.items()]
 
 
 def _marker_line(files: Sequence[Description]) -> str:

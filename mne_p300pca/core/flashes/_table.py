@@ -58,7 +58,10 @@ def speller_table(
 ) -> pd.DataFrame:
     """Build the table of one speller run."""
     table = pd.DataFrame({"run": 0, "character": characters, "code": codes})
-    table.insert(2, "repetition", table.groupby(["character", "code"]).cumcount())
+    repetitions = table.groupby(["character", "code"]).cumcount()
+    if _is_drawn_anew(codes, lit):
+        repetitions = _rounds(characters, lit)
+    table.insert(2, "repetition", repetitions)
     table["lit"] = [list(group) for group in lit]
     symbols = [attended[character] for character in characters]
     table["attended"] = symbols
@@ -71,6 +74,31 @@ def speller_table(
     )
     table["onset"] = seconds
     return table
+
+
+def _is_drawn_anew(codes: Sequence[Code], lit: Sequence[Sequence[str]]) -> bool:
+    """Tell codes that only count the flashes, as a checkerboard's do, from groups."""
+    return len(set(codes)) > 2 * len(symbols_of(lit))
+
+
+def _rounds(characters: Array, lit: Sequence[Sequence[str]]) -> Array:
+    """End a repetition whenever its flashes can tell every symbol from every other."""
+    symbols = symbols_of(lit)
+    shown = lit_matrix(lit, symbols).astype(int)
+    repetitions = np.zeros(len(lit), int)
+    for character in np.unique(characters):
+        repetition = 0
+        # Symbols that have always flashed together share a number; 0 is never lit.
+        kinds = np.zeros(len(symbols), int)
+        for row in np.flatnonzero(characters == character):
+            repetitions[row] = repetition
+            kinds = np.unique(np.r_[0, 2 * kinds + shown[row]], return_inverse=True)[1][
+                1:
+            ]
+            if kinds.min() > 0 and kinds.max() == len(symbols):
+                repetition += 1
+                kinds[:] = 0
+    return repetitions
 
 
 def oddball_table(codes: Sequence[Code], targets: Array | None) -> pd.DataFrame:
@@ -145,6 +173,8 @@ def layout_of(table: pd.DataFrame | None) -> Layout | None:
         for code, lit in zip(table["code"], map(tuple, table["lit"]), strict=True):
             if groups.setdefault(code, lit) != lit:
                 return None
+        if _is_drawn_anew(list(groups), list(groups.values())):
+            return None
         return Layout({code: groups[code] for code in sorted(groups, key=_in_order)})
     except (ValueError, TypeError):  # as for too few flashes to tell symbols apart
         return None

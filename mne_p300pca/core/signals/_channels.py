@@ -38,7 +38,7 @@ _NOT_EEG = (
     (
         "quality or status",
         "misc",
-        r"quality|impedance|interpolated|validation|\b(cq|eq|hsi|rssi|status)\b",
+        r"quality|impedance|interpolat|validation|\b(cq|eq|hsi|rssi|status)\b",
     ),
     ("motion", "misc", r"^(acc|gyro)|\b(accel|gyro|magneto|quaternion)|^(mot|mag)\b"),
     ("band power", "misc", r"^(pow|delta|theta|alpha|beta|gamma) [a-z]"),
@@ -66,7 +66,7 @@ def _spellings() -> dict[str, str]:
 
 def standard_name(name: str) -> str:
     """Spell a 10-05 name as the montage does, and leave other names as they are."""
-    bare = re.sub(r"^eeg[ _-]|-ref$", "", name.strip().rstrip(".").lower())
+    bare = re.sub(r"^(eeg|raw)[ ._-]|-ref$", "", name.strip().rstrip(".").lower())
     return _spellings().get(bare, name.strip())
 
 

@@ -17,6 +17,8 @@ PERSIST = 1.0
 _HINDSIGHT = 8.0
 #: A clock that goes back by more than this has started again, in seconds.
 RESTART = 0.25
+#: The least step back that is told from jitter, in seconds.
+_LEAST_STEP = 0.03
 #: Clock corrections step by up to a millisecond.
 _LEAST_GAP = 0.0015
 #: EEG rates span less than a factor of 1000, so a rate also tells the time unit.
@@ -151,16 +153,25 @@ class Clock:
                 return float(rate)
         return round(self.rate, 2)
 
+    @property
+    def steps_back(self) -> dict[int, float]:
+        """The samples at which the clock goes back, and by how many seconds."""
+        steps = self.times[self.gaps] - self.times[self.gaps - 1] - 1 / self.rate
+        pairs = zip(self.gaps.tolist(), steps.tolist(), strict=True)
+        return {sample: -step for sample, step in pairs if step < -_LEAST_STEP / 2}
+
     def samples(self, seconds: Array) -> Array:
         """Return the sample nearest to each time, beyond the ends too.
 
         A time within a gap gets the sample before it, from which no epoch is cut.
         """
-        times = self.times
-        if (np.diff(times) <= 0).any():
-            raise ValueError(
-                "The signal's clock starts again, so times do not tell the sample."
-            )
+        for sample, step in self.steps_back.items():
+            if step > RESTART:
+                raise ValueError(
+                    f"The signal's clock starts again: it steps back by {step:.3g} s "
+                    f"at sample {sample}, so times do not tell the sample."
+                )
+        times = np.maximum.accumulate(self.times)
         inside = seconds.clip(times[0], times[-1])
         index = np.interp(inside, times, np.arange(len(times)))
         in_gap = np.isin(np.floor(index) + 1, self.gaps)
@@ -207,11 +218,20 @@ def _line_period(seconds: Array, gaps: Array) -> float:
 def _find_gaps(offsets: Array, period: float, ahead: float) -> Array:
     # A fall that lasts is a rise of the reversed offsets.
     falls = len(offsets) - find_losses(offsets[::-1], period, ahead)[::-1]
-    restarts = [at for at in falls if offsets[at] - offsets[at - 1] < -RESTART]
+    restarts = [at for at in falls if _steps_back(offsets, at, period)]
     starts = [0, *restarts]
     parts = zip(starts, np.split(offsets, restarts), strict=True)
     losses = [start + find_losses(part, period, ahead) for start, part in parts]
     return np.sort(np.concatenate([restarts, *losses])).astype(int)
+
+
+def _steps_back(offsets: Array, at: int, period: float) -> bool:
+    """Tell a clock that is set back at once from stamps that catch up after a stall."""
+    sudden = offsets[at] - offsets[at - 1]
+    if sudden < -RESTART:
+        return True
+    lasting = step_at(offsets, at, period)
+    return lasting < -_LEAST_STEP and abs(sudden - lasting) < abs(lasting) / 2
 
 
 def _is_slow_beat(seconds: Array, gaps: Array, period: float) -> bool:

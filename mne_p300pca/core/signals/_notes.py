@@ -7,11 +7,12 @@ import re
 from typing import NamedTuple
 
 import mne
+import numpy as np
 
 _SIMULATED = "Simulated"
 _FILTER = re.compile(
     r"mne_p300pca filter: (None|[\d.e+-]+) to (None|[\d.e+-]+) Hz, "
-    r"(causal|live|zero-phase)"
+    r"(causal|live|zero-phase)(?:, within ([\d.e+-]+) to ([\d.e+-]+) Hz)?"
 )
 
 
@@ -29,16 +30,32 @@ class FilterNote(NamedTuple):
 def note_filter(info: mne.Info, note: FilterNote) -> None:
     """Record a filter, in place of any earlier one."""
     others = _FILTER.sub("", info["description"] or "")
-    info["description"] = f"{others} mne_p300pca filter: {note}".strip()
+    text = f"{others} mne_p300pca filter: {note}".strip()
+    stated = info["highpass"], info["lowpass"]
+    if not np.allclose(stated, _edges(note, info)):  # the amplifier's own, for one
+        text += f", within {stated[0]} to {stated[1]} Hz"
+    info["description"] = text
 
 
 def noted_filter(info: mne.Info) -> FilterNote | None:
-    """Return the filter that was recorded, if any."""
+    """Return the filter that was recorded, narrowed by any that MNE applied since."""
     match = _FILTER.search(info["description"] or "")
     if match is None:
         return None
     low, high = (None if edge == "None" else float(edge) for edge in match.group(1, 2))
-    return FilterNote(low, high, match[3])
+    note = FilterNote(low, high, match[3])
+    then = _edges(note, info) if match[4] is None else map(float, match.group(4, 5))
+    low_then, high_then = then
+    if info["highpass"] > 1.001 * low_then:
+        note = note._replace(l_freq=info["highpass"], phase="zero-phase")
+    if info["lowpass"] < 0.999 * min(high_then, info["sfreq"] / 2):
+        note = note._replace(h_freq=info["lowpass"], phase="zero-phase")
+    return note
+
+
+def _edges(note: FilterNote, info: mne.Info) -> tuple[float, float]:
+    """Return the highpass and lowpass that MNE states after only this filter."""
+    return note.l_freq or 0.0, note.h_freq or info["sfreq"] / 2
 
 
 def note_simulated(info: mne.Info, what: str) -> None:

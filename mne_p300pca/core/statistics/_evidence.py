@@ -47,9 +47,9 @@ class Contrast:
         """Measure one character."""
         n_flashes = len(scores)
         n_lit = lit.sum(axis=0)
-        sums = symbol_evidence(scores - scores.mean(), lit)
-        variances = scores.var() * n_lit * (n_flashes - n_lit) / max(1, n_flashes - 1)
-        return cls(sums, variances)
+        centred = scores - scores.sum() / n_flashes
+        spread = centred @ centred / n_flashes / max(1, n_flashes - 1)
+        return cls(symbol_evidence(centred, lit), spread * n_lit * (n_flashes - n_lit))
 
     def evidence(self, distance: Any) -> Array:
         """Return each symbol's evidence, if targets score this much higher."""
@@ -61,4 +61,5 @@ class Contrast:
         Neither many flashes nor few give a symbol an edge.
         """
         deviations = np.sqrt(self.variances)
-        return self.sums / np.where(deviations > 0, deviations, np.inf)
+        deviations[deviations == 0] = np.inf
+        return self.sums / deviations

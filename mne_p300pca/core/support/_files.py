@@ -22,6 +22,7 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BCIPY_FILES = ("triggers.txt", "devices.json", "parameters.json")
 #: What text is read as when it is no Unicode.
 LEGACY = "cp1252"
 _NOT_TEXT = re.compile(r"\s*[=+\-@]|[\t\r]|[\d.][\d.,:/ eE%+-]*$|(?i:true|false)$")
@@ -86,7 +87,7 @@ def parts_of(path: Path) -> list[Path]:
     if path.suffix.lower() == ".vhdr":
         head = first_bytes(path, 2**16).decode(errors="replace")
         names += re.findall(r"(?m)^(?:Data|Marker)File=([^\r\n\0]{1,200})", head)
-    found = [path.parent / name for name in (*names, "triggers.txt")]
+    found = [path.parent / name for name in (*names, *_BCIPY_FILES)]
     if path.name.startswith("sub-"):  # BIDS, whose tables may be inherited
         entities = {*path.name.split("_"), "events.tsv", "channels.tsv"}
         tables = (

@@ -83,3 +83,8 @@ def progress(items: Iterable[T], name: str, total: int | None = None) -> Iterabl
 def plural(noun: str, count: int | None) -> str:
     """Return a noun in the form that goes with a count."""
     return noun if count == 1 else f"{noun}s"
+
+
+def as_sentence(finding: str) -> str:
+    """Give a finding, which is written to follow a file's name, its capital."""
+    return finding[0].upper() + finding[1:]

@@ -3,6 +3,7 @@
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import mne
@@ -19,10 +20,19 @@ from ...core import (
     Array,
     SliceableEpochs,
     Verbose,
+    apart_finding,
+    as_sentence,
     as_sliceable,
+    below_chance,
     chance_auc,
     check_choice,
     check_number,
+    class_folds,
+    classes_lie_apart,
+    collect_warnings,
+    copied_epochs,
+    data_channels,
+    descriptions_of,
     find_bursts,
     flash_timing,
     flashes_per_repetition,
@@ -61,6 +71,8 @@ class Evaluation:
         pauses included. With a language, ``without_language`` is the plain accuracy.
     attended, spelled : list of str | None
         For a speller, the symbols attended and those spelled from all repetitions.
+    findings : tuple of str
+        What looks wrong with the flashes or the result. See :doc:`/checks`.
     """
 
     flashes: pd.DataFrame
@@ -70,6 +82,7 @@ class Evaluation:
     curve: pd.DataFrame | None = None
     attended: list[str] | None = None
     spelled: list[str] | None = None
+    findings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain types, for JSON."""
@@ -83,6 +96,7 @@ class Evaluation:
             "chance_auc": self.chance_auc,
             "attended": self.attended,
             "spelled": self.spelled,
+            "findings": list(self.findings),
             "curve": None if curve is None else curve.reset_index().to_dict("records"),
         }
 
@@ -106,12 +120,13 @@ def evaluate(
     ----------
     epochs : mne.Epochs
         Flashes in the order recorded, with a ``target`` column in their metadata.
-        Those without a label are left out.
+        Those without a label are left out, and so are copies of other epochs.
     estimator : estimator | None
         Any classifier of Epochs. By default :class:`P300Classifier`.
     split : "auto" | "characters" | "runs" | "pauses" | "blocks"
         What to hold out whole. ``"pauses"`` are the stretches between pauses in the
         flashes, and ``"blocks"`` equal parts. ``"auto"`` takes the first that applies.
+        Where the classes lie apart in time, it cuts each class into blocks.
     n_folds : int
         The most folds. With more characters or runs, neighbours share a fold.
     n_jobs : int | None
@@ -128,7 +143,8 @@ def evaluate(
     """
     check_choice("split", split, SPLITS)
     check_number("n_folds", n_folds, 2, integer=True)
-    epochs = labelled(epochs)
+    with collect_warnings([]) as left_out:
+        epochs = labelled(epochs)
     table = epochs.metadata
     y = targets_of(epochs)
     if language is not None and not is_speller(table):
@@ -145,8 +161,10 @@ def evaluate(
     flashes = table.assign(target=y, fold=folds, score=scores)
     auc = float(roc_auc_score(y, scores))
     by_luck = chance_auc(_auc_spread(y, scores))
+    findings = _findings(epochs, [apart_finding(y), below_chance(auc, by_luck)])
+    findings = (*left_out, *findings)
     if not is_speller(table):
-        return Evaluation(flashes, split, auc, by_luck)
+        return Evaluation(flashes, split, auc, by_luck, findings=findings)
     curve = accuracy_curve(scores, table, language=language)
     if language is not None:
         curve["without_language"] = accuracy_curve(scores, table)["accuracy"]
@@ -160,11 +178,26 @@ def evaluate(
         )
     attended = table.groupby("character")["attended"].first().tolist()
     spelled = spell(scores, table, language=language)
-    return Evaluation(flashes, split, auc, by_luck, curve, attended, spelled)
+    return Evaluation(flashes, split, auc, by_luck, curve, attended, spelled, findings)
+
+
+def _findings(epochs: mne.BaseEpochs, own: list[str | None]) -> tuple[str, ...]:
+    """Return the reader's findings, and warn of those that are new."""
+    files = descriptions_of(epochs)
+    findings = [
+        f"{Path(file.file).name}: {finding}"
+        for file in files
+        for finding in file.findings
+    ]
+    for finding in filter(None, own):
+        if not any(finding in file.findings for file in files):
+            findings.append(as_sentence(finding))
+            warn(findings[-1])
+    return tuple(findings)
 
 
 def labelled(epochs: mne.BaseEpochs) -> SliceableEpochs:
-    """Keep the flashes whose label is known."""
+    """Keep the flashes whose label is known, and of any copies only the first."""
     epochs = as_sliceable(epochs)
     if epochs.metadata is None or "target" not in epochs.metadata:
         raise ValueError(
@@ -175,10 +208,18 @@ def labelled(epochs: mne.BaseEpochs) -> SliceableEpochs:
         raise ValueError(
             "No flash has a label. Give the attended symbols as text= (--text)."
         )
-    if known.all():
-        return epochs
-    warn(f"Left out {np.count_nonzero(~known)} flashes without a label.")
-    return epochs[known]
+    if not known.all():
+        warn(f"Left out {np.count_nonzero(~known)} flashes without a label.")
+        epochs = epochs[known]
+    picks = [epochs.ch_names.index(name) for name in data_channels(epochs.info)]
+    is_copy = copied_epochs(epochs.get_data(copy=False), picks)
+    if is_copy.any():
+        warn(
+            f"Left out {is_copy.sum()} epochs that are copies of others, since they "
+            f"would be tested on themselves. {np.count_nonzero(~is_copy)} are distinct."
+        )
+        epochs = epochs[~is_copy]
+    return epochs
 
 
 def targets_of(epochs: mne.BaseEpochs) -> Array:
@@ -190,6 +231,10 @@ def make_folds(
     epochs: mne.BaseEpochs, y: Array, split: str, n_folds: int
 ) -> tuple[str, Array, list[tuple[Array, Array]]]:
     """Return what is held out, each flash's fold, and the splits."""
+    if split == "auto" and classes_lie_apart(y):
+        # Blocks of time would hold one class each, and reverse the AUC.
+        folds = class_folds(y, min(n_folds, y.sum(), (~y).sum()))
+        return "blocks of each class", folds, held_out_splits(epochs, folds)
     units = {
         "characters": epochs.metadata.get("character"),
         "runs": epochs.metadata.get("run"),

@@ -10,7 +10,7 @@ from ...core import Code, as_code
 from ..recording._errors import parsed_as, passing_on_warnings
 from ..recording._options import Options
 from ..recording._recording import Marks, Recording
-from ._mne import load_raw, with_markers
+from ._mne import load_raw, rename_events, with_markers
 from .matlab._variables import read_variables, records
 
 
@@ -24,6 +24,7 @@ def read_eeglab(path: Path, options: Options) -> Recording:
     del fields
     if locking is None:
         raw = load_raw(path, mne.io.read_raw_eeglab)
+        rename_events(raw, {-99: "boundary"})  # where the types of events are numbers
         return with_markers(Recording(raw, volts=(1e-6, 1.0)), options)
     onsets, names = locking
     events = np.column_stack([onsets, np.zeros_like(onsets), np.ones_like(onsets)])

@@ -11,12 +11,13 @@ from ...core import MARKER_NAME, Array, annotation_samples, as_code
 from ..markers._triggers import add_trigger_channel
 from ..recording._errors import UnsupportedError, parsed_as, passing_on_warnings
 from ..recording._options import Options
-from ..recording._recording import MAX_CHANNELS, Marks, Recording
+from ..recording._recording import BREAKS, MAX_CHANNELS, STRUCTURE, Marks, Recording
 
 #: Over four hours of 256 channels at 1000 Hz.
 MAX_VALUES = 2**32
-_STRUCTURE = re.compile(r"bad|edge|boundary|new segment", re.IGNORECASE)
-_NOT_A_STIMULUS = re.compile(r"comment/|response/|syncstatus", re.IGNORECASE)
+_NOT_A_STIMULUS = re.compile(
+    r"comment/|response/|syncstatus|key(pad|board) response", re.IGNORECASE
+)
 _HARMLESS = (
     "naming conventions|software filter|different (high|low)pass|iscontinuous"
     "|head radius"
@@ -30,6 +31,21 @@ def read_with_mne(path: Path, options: Options) -> Recording:
     # Exporters often take microvolts for volts, so units= may mean either.
     volts = (1.0,) if ".fif" in path.name.lower() else (1e-6, 1.0, 1e-3)
     return with_markers(Recording(raw, volts=volts), options)
+
+
+def read_gdf(path: Path, options: Options) -> Recording:
+    """Read GDF, in which two of BioSig's event codes describe the signal."""
+    raw = load_raw(path, mne.io.read_raw)
+    rename_events(raw, {0x7FFE: "boundary", 0x03FF: "BAD_trial"})
+    return with_markers(Recording(raw, volts=(1e-6, 1.0, 1e-3)), options)
+
+
+def rename_events(raw: mne.io.BaseRaw, names: dict[int, str]) -> None:
+    """Give their names to the codes that a format keeps for itself."""
+    spelled = {as_code(name): name for name in raw.annotations.description}
+    found = {spelled[code]: name for code, name in names.items() if code in spelled}
+    if found:
+        raw.annotations.rename(found)
 
 
 def read_other(path: Path, options: Options) -> Recording:
@@ -73,14 +89,14 @@ def with_markers(
     wanted = options.stim_channel
     if wanted is None:
         names = raw.annotations.description
-        index = np.flatnonzero([not _STRUCTURE.match(name) for name in names])
         marks = Marks(
             "the annotations",
-            annotation_samples(raw)[index],
-            [as_code(name) for name in names[index]],
-            np.array([not _NOT_A_STIMULUS.match(name) for name in names[index]], bool),
+            annotation_samples(raw),
+            [as_code(name) for name in names],
+            np.array([not _NOT_A_STIMULUS.match(name) for name in names], bool),
         )
-        recording.sources.append(marks)
+        is_break = np.array([bool(STRUCTURE.match(name)) for name in names], bool)
+        recording.sources.append(marks.skip(BREAKS, is_break))
         picks = mne.pick_types(raw.info, stim=True, exclude=())
         stims = [raw.ch_names[pick] for pick in picks]
         # The other stim channels of a Neuromag file are the bits of these.

@@ -7,12 +7,12 @@ from pathlib import Path
 from ...core import require
 from ..recording._options import Options
 from ..recording._recording import Recording
+from ._brainvision import read_brainvision
 from ._cnt import is_neuroscan, read_cnt
 from ._eeglab import read_eeglab
-from ._mne import read_other, read_with_mne
+from ._mne import read_gdf, read_other, read_with_mne
 from ._saved import read_saved
 from ._typed import is_typed, read_typed
-from ._xdf import is_xdf, read_xdf
 from .bci2000._header import is_bci2000
 from .bci2000._reader import read_bci2000
 from .edf._bigp3bci import is_bigp3bci, read_bigp3bci
@@ -23,6 +23,8 @@ from .matlab._gtec import is_gtec, read_gtec
 from .matlab._variables import refuse_matlab
 from .text._dialect import is_table
 from .text._reader import read_text_file
+from .xdf._reader import read_xdf
+from .xdf._streams import is_xdf
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,9 @@ FORMATS = (
     Format("MNE epochs", _SAVED, None, read_saved),
     Format("FIF", (".fif", ".fif.gz"), None, read_with_mne),
     Format("typing session", (), is_typed, read_typed),
-    Format("BrainVision", (".vhdr", ".ahdr"), None, read_with_mne),
-    Format("GDF", (".gdf",), None, read_with_mne),
-    Format("text", (".csv", ".tsv", ".txt"), None, read_text_file),
+    Format("BrainVision", (".vhdr", ".ahdr"), None, read_brainvision),
+    Format("GDF", (".gdf",), None, read_gdf),
+    Format("text", (".csv", ".tsv", ".txt", ".easy"), None, read_text_file),
     Format("text", (), is_table, read_text_file),
     Format("a format that MNE opens", (), None, read_other),
 )

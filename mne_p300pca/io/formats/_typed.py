@@ -15,14 +15,13 @@ import mne
 import numpy as np
 
 from ..._names import SESSION_FORMAT, SESSION_STEM, SESSION_VERSION
-from ...core import Code, Layout, first_bytes, layout_from_fields
+from ...core import Code, Layout, first_bytes, layout_from_fields, read_text, warn
 from ..recording._errors import parsed_as
 from ..recording._options import Options
 from ..recording._recording import Marks, Recording
 from ._mne import load_raw, with_markers
 
-_COMMENT = re.compile(r"Comment/(begin|end|attend|idle)(?: (\d+))?")
-_FLASH = re.compile(r"Stimulus/S *(\d+)")
+_MARKER = re.compile(r"Mk\d+=(Stimulus|Comment),([^,]*),(\d+),\d+,\d+")
 
 
 @dataclass
@@ -33,6 +32,8 @@ class _Trial:
     attended: str | None = None
     ended: bool = False
     idle: bool = False
+    #: Whether its markers go back in time, as after an amplifier's restart.
+    damaged: bool = False
 
 
 def is_typed(path: Path) -> bool:
@@ -57,13 +58,21 @@ def read_typed(path: Path, options: Options) -> Recording:
     with parsed_as("a typing session"):
         layout = layout_from_fields(about["layout"])
         recording.layout = layout
-        characters = _characters(recording.sources[0], layout)
+        characters = _characters(header.with_suffix(".vmrk"), layout)
     if not characters:
         raise ValueError("The session ended before anything flashed.")
-    ended = [c for c in characters if c.ended] or characters
+    sound = [c for c in characters if not c.damaged]
+    for number, character in enumerate(characters, start=1):
+        if character.damaged:
+            warn(
+                f"{path}: left out character {number}, whose markers go back in time. "
+                "The amplifier may have restarted."
+            )
+    ended = [c for c in sound if c.ended] or sound
     kept = [c for c in ended if c.attended is not None or not c.idle] or ended
     for why, more, fewer in (
-        ("flashes of interrupted characters", characters, ended),
+        ("flashes of damaged characters", characters, sound),
+        ("flashes of interrupted characters", sound, ended),
         ("flashes that the speller found unattended", ended, kept),
     ):
         if count := _n_flashes(more) - _n_flashes(fewer):
@@ -75,6 +84,10 @@ def read_typed(path: Path, options: Options) -> Recording:
     marks.names = [code for _, code, _ in flashes]
     marks.characters = np.array([number for _, _, number in flashes], int)
     marks.attended = [kept[number].attended for number in marks.characters]
+    marks.skipped = dict(recording.dropped)
+    annotations = recording.sources[0]
+    n_comments = sum(str(name).startswith("Comment/") for name in annotations.names)
+    marks.skipped |= annotations.skipped | {"comments on the characters": n_comments}
     recording.sources = [marks]
     return recording
 
@@ -87,23 +100,27 @@ def _n_flashes(characters: list[_Trial]) -> int:
     return sum(len(character.flashes) for character in characters)
 
 
-def _characters(marks: Marks, layout: Layout) -> list[_Trial]:
+def _characters(path: Path, layout: Layout) -> list[_Trial]:
+    """Read the markers in the order that they were written, which MNE does not keep."""
     codes = dict(enumerate(layout, 1))
     symbols = dict(enumerate(layout.symbols, 1))
-    comments = [_COMMENT.fullmatch(str(name)) for name in marks.names]
-    # Markers at one sample may come in any order.
-    starts = marks.onsets[[name == "Comment/begin" for name in marks.names]]
-    numbered = {number: _Trial() for number in range(1, len(starts) + 1)}
-    for sample, name, said in zip(marks.onsets, marks.names, comments, strict=True):
-        current = numbered.get(int(np.searchsorted(starts, sample, "right")))
-        if current is None:
+    trials: list[_Trial] = []
+    latest = -1
+    for kind, text, position in _MARKER.findall(read_text(path)):
+        word, _, value = text.partition(" ")
+        if word == "begin":
+            trials.append(_Trial())
+        elif not trials:
             continue
-        if flash := _FLASH.fullmatch(str(name)):
-            current.flashes.append((sample, codes[int(flash[1])]))
-        elif said and said[1] == "attend":
-            current.attended = symbols[int(said[2])]
-        elif said and said[1] == "idle":
-            numbered[int(said[2])].idle = True
-        elif said and said[1] == "end":
-            current.ended = True
-    return [character for character in numbered.values() if character.flashes]
+        elif kind == "Stimulus":
+            sample = int(position) - 1
+            trials[-1].flashes.append((sample, codes[int(text.removeprefix("S"))]))
+            trials[-1].damaged |= sample <= latest
+            latest = max(latest, sample)
+        elif word == "attend":
+            trials[-1].attended = symbols[int(value)]
+        elif word == "idle":
+            trials[int(value) - 1].idle = True
+        elif word == "end":
+            trials[-1].ended = True
+    return [trial for trial in trials if trial.flashes]

@@ -62,6 +62,7 @@ class Flashes:
     lit: Sequence[Sequence[str]] | None = None
     characters: Array | None = None
     attended: Sequence[str | None] = ()
+    layout: Layout | None = None
 
     def split(self, text: Any) -> list[str]:
         """Split a text into the symbols that these flashes lit."""
@@ -134,7 +135,7 @@ def share_text(text: Text | None, runs: Sequence[Flashes]) -> list[list[str] | N
 def _oddball(name: str, marks: Marks, seconds: Array, options: Options) -> Flashes:
     targets = marks.targets
     if options.target is not None:
-        targets = matches(marks.names, options.target)
+        targets = matches(marks.names, options.target, options.among_others)
     if targets is None:
         raise NoLabelsError(
             "The file does not say which flashes are targets. Give target= "
@@ -143,14 +144,15 @@ def _oddball(name: str, marks: Marks, seconds: Array, options: Options) -> Flash
             marks.names,
         )
     keep = np.ones(len(targets), bool) if marks.stimuli is None else marks.stimuli
-    if marks.targets is None and not (keep & targets).any():
+    if marks.targets is None and targets.any() and not (keep & targets).any():
         keep = ~keep  # the stimuli were written as comments
     if options.nontarget is not None:
-        keep = matches(marks.names, options.nontarget)
+        may_lack = options.among_others and bool(targets.any())
+        keep = matches(marks.names, options.nontarget, may_lack)
     if options.target is not None or options.nontarget is not None:
         keep = keep | targets
     index = np.flatnonzero(keep)
-    if options.nontarget is None and marks.targets is None:
+    if options.nontarget is None and marks.targets is None and targets.any():
         _check_nontargets(name, [marks.names[i] for i in index], targets[keep])
     codes = [marker_code((marks.codes or marks.names)[i]) for i in index]
     return Flashes(keep, seconds[keep], codes, targets[keep])
@@ -212,7 +214,8 @@ def _speller(
             f"{name}: the run seems to be cut off, after {sizes[-1]} flashes of "
             f"character {len(attended)}."
         )
-    return Flashes(keep, seconds[keep], codes, None, lit, characters, attended)
+    layout = None if marks.lit is not None else options.layout or recording.layout
+    return Flashes(keep, seconds[keep], codes, None, lit, characters, attended, layout)
 
 
 def _lit_flashes(

@@ -1,7 +1,7 @@
 """Markers from a channel or a column that holds each code for a while."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -53,15 +53,68 @@ def held_markers(
         recording.notes.append(f"Between markers, {source} rests at {rest}.")
         for end in (0, -1):  # before the port was set, or padding
             active[end] &= codes[end] is not None
+    skipped = {}
     if active.any() and np.quantile(lengths[active], 0.75) >= 3:
         # The lines of a port do not all switch within the same sample.
         beside = np.r_[False, active[:-1]] | np.r_[active[1:], False]
         if (settling := active & beside & (lengths == 1)).any():
             why = f"values of one sample while {source} changed"
             recording.dropped[why] = int(settling.sum())
+            skipped[why] = int(settling.sum())
             active &= ~settling
-    names = [codes[i] or 0 for i in np.flatnonzero(active)]
-    return Marks(source, starts[active], _without_rest(names, rest, options))
+    names = _without_rest(
+        [codes[i] or 0 for i in np.flatnonzero(active)], rest, options
+    )
+    marks = Marks(source, starts[active], names, skipped=skipped)
+    # Whether the channel did not go back to rest before each marker.
+    at_rest = np.cumsum([code == rest for code in codes])
+    follows = np.diff(at_rest[active], prepend=-1) == 0
+    return _with_lines_apart(marks, follows, recording)
+
+
+def _with_lines_apart(marks: Marks, follows: Array, recording: Recording) -> Marks:
+    """Tell a button's line, which switches while a code is held, from a new code.
+
+    It shows as a sum of two codes that hardly ever starts from rest.
+    """
+    codes = [name for name in marks.names if isinstance(name, int) and name > 0]
+    if len(codes) < len(marks.names) or not follows.any() or follows.mean() > 0.7:
+        return marks
+    n_seen = Counter(codes)
+    n_fresh = Counter(
+        code for code, late in zip(codes, follows, strict=True) if not late
+    )
+
+    def is_sum(code: int) -> bool:
+        return n_fresh[code] < 0.2 * n_seen[code]
+
+    released = np.zeros(len(codes), bool)
+    sums = set()
+    for index in np.flatnonzero(follows).tolist():
+        before = codes[index - 1]
+        now = codes[index]
+        if before != now and before & now == before and is_sum(now):
+            marks.names[index] = now - before
+            sums.add(now)
+        elif before != now and before & now == now and is_sum(before):
+            released[index] = True
+    if sums:
+        recording.notes.append(
+            f"In {marks.source}, one code rises while another is held, as a button's "
+            f"would. Took {', '.join(map(str, sorted(sums)[:8]))} for two codes each."
+        )
+    return marks.skip("changes back to a code that was still held", released)
+
+
+def pulse_channels(recording: Recording, options: Options) -> Iterator[Marks]:
+    """Yield the markers of each channel that is no EEG, and holds pulses."""
+    raw = recording.signal
+    for index, kind in enumerate(raw.get_channel_types()):
+        if kind == "misc":
+            scratch = Recording(raw)
+            values = raw.get_data([index])[0]
+            add_trigger_channel(scratch, raw.ch_names[index], values, options)
+            yield from scratch.sources
 
 
 def _whole(levels: Array) -> Array | None:

@@ -41,6 +41,8 @@ class Options:
     marker_stream: str | None = None
     #: Whether the file's own layout is wanted, and so must be sound.
     spells: bool = True
+    #: Whether other files are read with it, which may hold the markers that it lacks.
+    among_others: bool = False
 
     def __post_init__(self) -> None:
         if self.layout is not None:
@@ -51,7 +53,7 @@ class Options:
             volts_per(self.units)
         if self.sfreq is not None:
             check_number("sfreq", self.sfreq, 1, 1e6)
-        check_number("delay, in seconds,", self.delay, -2, 2)
+        check_number("delay, in seconds,", self.delay, -10, 10)
 
     @property
     def asked(self) -> list[Code]:
@@ -75,4 +77,8 @@ def each_file(files: Sequence[PathLike], keywords: dict[str, Any]) -> list[Optio
             f"events= needs one table for each of the {len(files)} files, got "
             f"{len(tables)}."
         )
-    return [Options(events=table, spells=True, **keywords) for table in tables]
+    several_files = len(files) > 1
+    return [
+        Options(events=table, spells=True, among_others=several_files, **keywords)
+        for table in tables
+    ]

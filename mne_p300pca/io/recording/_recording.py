@@ -1,16 +1,23 @@
 """What every reader returns."""
 
+import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
 
-from ...core import Array, Clock, Code, Layout, check_number, standard_names
+from ...core import Array, Clock, Code, Layout, Tally, check_number, standard_names
 
 MAX_CHANNELS = 4096
+
+#: Matches the markers that describe the signal, and the reason that they are no flash.
+STRUCTURE = re.compile(r"bad|edge|boundary|new segment", re.IGNORECASE)
+BREAKS = "marking breaks or bad stretches"
 
 
 @dataclass
@@ -32,6 +39,18 @@ class Marks:
     chosen_by: str | None = None
     #: Whether they come from a table beside the recording.
     from_file: bool = False
+    #: Which markers came while no EEG was recorded.
+    lost: Array | None = None
+    #: What else the source holds, by the reason that it is no marker here.
+    skipped: dict[str, int] = field(default_factory=dict)
+
+    def skip(self, reason: str, unwanted: Array) -> "Marks":
+        """Return the markers less some, which are counted under a reason."""
+        kept = self.take(np.flatnonzero(~unwanted))
+        kept.skipped = dict(
+            Counter(self.skipped) + Counter({reason: int(unwanted.sum())})
+        )
+        return kept
 
     def take(self, index: Array) -> "Marks":
         """Return the markers at some indices."""
@@ -69,6 +88,10 @@ class Recording:
     stops_early: bool = False
     #: A table of markers that the format keeps beside the recording.
     events_file: Path | None = None
+    #: The seconds that the format adds to the markers of that table.
+    events_offset: float = 0.0
+    #: The tallies that the readers keep. See ``Description.account``.
+    account: defaultdict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
     notes: list[str] = field(default_factory=list)
     dropped: dict[str, int] = field(default_factory=dict)
 
@@ -95,6 +118,15 @@ class Recording:
             return seconds
         before = np.searchsorted(self.skipped[0], samples, "right")
         return seconds + np.r_[0, np.cumsum(self.skipped[1])][before]
+
+    def discard_sources(self, reason: str) -> None:
+        """Set aside all the markers that have been found so far."""
+        tally = self.account["markers"]
+        for marks in self.sources:
+            count = len(marks.names) + sum(marks.skipped.values())
+            tally.total += count
+            tally.put_aside(f"in {marks.source}, {reason}", count)
+        self.sources = []
 
 
 def make_raw(
@@ -129,6 +161,12 @@ def mark_joins(raw: mne.io.BaseRaw, joins: Sequence[int] | Array) -> None:
 def rising_edges(values: Array) -> Array:
     """Return the samples where a state takes a new value other than zero."""
     return np.flatnonzero((values != np.r_[0, values[:-1]]) & (values != 0))
+
+
+def comes_in_blocks(names: Sequence[Code]) -> bool:
+    """Tell the number of a block or of a run, which stays for long, from stimuli."""
+    n_changes = sum(before != after for before, after in pairwise(names))
+    return len(names) > 20 and n_changes < max(len(set(names)) + 1, 0.03 * len(names))
 
 
 def characters_from_phase(phase: Array, onsets: Array) -> Array | None:

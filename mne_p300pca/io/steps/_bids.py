@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from ...core import reading, require, warn
-from ..markers._events import read_events, read_table
+from ..markers._events import read_events
+from ..markers._table_file import read_table
 from ..recording._errors import parsed_as
 from ..recording._options import Options
 from ..recording._recording import Recording
 
 _NAME = re.compile(r"(sub-[^_]+(?:_[^_]+-[^_]+)*)_i?eeg\.\w+")
-_EEG_TYPES = ("EEG", "ECOG", "SEEG", "DBS", "N/A", "")
+_EEG_TYPES = ("EEG", "ECOG", "SEEG", "DBS", "N/A", "UNKNOWN", "NA", "")
 
 
 def add_bids(path: Path, recording: Recording, options: Options) -> None:
@@ -22,7 +23,7 @@ def add_bids(path: Path, recording: Recording, options: Options) -> None:
         return
     unsaid = options.events is None and options.stim_channel is None
     if unsaid and (events := _sidecar(path, match[1], "events")):
-        recording.sources.append(read_events(events, recording))
+        recording.sources.append(read_events(events, recording, options))
     if channels := _sidecar(path, match[1], "channels"):
         with reading(channels):
             _add_channels(channels, recording)

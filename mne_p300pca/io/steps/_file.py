@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core import Array, Description
+from ...core import Array, Description, Run, Signal, Testimony, data_channels
 from ..markers._labelling import Flashes
 from ..recording._recording import Marks, Recording
 
@@ -24,12 +24,40 @@ class ReadFile:
     description: Description
     #: A few samples at each flash, by which a copy is known.
     prints: set[bytes]
+    testimony: Testimony | None = None
+    #: Which flashes have an epoch.
+    usable: Array | None = None
 
     @property
     def onsets(self) -> Array:
         """The sample of each flash."""
         assert self.flashes is not None
         return self.marks.onsets[self.flashes.keep]
+
+    def prepare(self) -> None:
+        """Copy a continuous signal for filtering, and take its testimony."""
+        if self.is_cut:
+            data = self.signal.get_data(data_channels(self.signal.info))
+            sfreq = self.description.sfreq
+            self.testimony = Testimony.of_epochs(data, sfreq, self.signal.tmin)
+        else:
+            self.signal = Signal.from_raw(self.signal)
+            self.testimony = Testimony.of_signal(self.signal)
+
+    def as_run(self, table: pd.DataFrame) -> Run:
+        """Return a prepared, continuous file as a run to cut."""
+        assert self.flashes is not None
+        lost = None if self.marks.lost is None else self.marks.lost[self.flashes.keep]
+        return Run(self.description.file, self.signal, self.onsets, table, lost=lost)
+
+    def count_windows(self, run: Run, usable: Array) -> None:
+        """Take note of the flashes that have no epoch."""
+        self.usable = usable
+        self.description.dropped |= run.dropped
+        tally = self.description.account["markers"]
+        tally.used = int(usable.sum())
+        for reason, count in run.dropped.items():
+            tally.put_aside(reason, count)
 
 
 def count_roles(run: ReadFile, labels: pd.Series | None) -> None:

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...core import RATE_TOLERANCE, reading
+from ...core import RATE_TOLERANCE, collect_warnings, list_markers, reading, warn
 from ..formats.bci2000._speller import is_speller
+from ..markers._choice import matches
 from ..markers._labelling import Text, share_text
+from ..recording._options import Options
 from ._file import ReadFile, count_roles
 
 #: Files that share more than this share of their flashes' samples are one recording.
@@ -66,3 +68,22 @@ def match_runs(runs: Sequence[ReadFile], tables: Sequence[pd.DataFrame]) -> None
         found = run.description
         found.left_out |= {n: others[n] for n in found.channels if n in others}
         found.channels = [name for name in found.channels if name not in others]
+
+
+def check_targets(
+    runs: Sequence[ReadFile], tables: Sequence[pd.DataFrame], options: Options
+) -> None:
+    """Require the target's marker in some file, and warn of those that lack it."""
+    if options.target is None:
+        return
+    pairs = zip(runs, tables, strict=True)
+    lacking = [run for run, table in pairs if not table["target"].any()]
+    if len(lacking) == len(runs):
+        with reading(runs[0].description.file):
+            matches(runs[0].marks.names, options.target)
+    for run in lacking:
+        with collect_warnings(run.description.warnings):
+            warn(
+                f"{run.description.file}: there is no marker {options.target!r}, so "
+                f"all its flashes are non-targets. {list_markers(run.marks.names)}"
+            )

@@ -1,12 +1,20 @@
 """From timestamps to sample indices."""
 
 from collections import deque
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core import PERSIST, RESTART, Array, Code, Jitter, T, find_losses, step_at, warn
 from ..decoding._buffer import HISTORY
+
+
+class _ShortGap(NamedTuple):
+    """The last gap that was too long to fill whole."""
+
+    #: The sample after it.
+    stop: Any
+    n_left_out: int
 
 
 class Aligner:
@@ -27,6 +35,7 @@ class Aligner:
         self._n_samples = 0
         #: Losses before this sample have been dealt with.
         self._settled = 0
+        self._short_gap = _ShortGap(-np.inf, 0)
         self._measured_at = 0
         self._floor = np.inf
         self._limit = RESTART
@@ -66,6 +75,11 @@ class Aligner:
         for _ in range(len(self._waiting)):
             stamp, code = self._waiting.popleft()
             sample = round((stamp - level) / self._period)
+            if sample < self._short_gap.stop:
+                # It is of the time before or within that gap, which has fewer samples.
+                sample = min(
+                    sample + self._short_gap.n_left_out, self._short_gap.stop - 1
+                )
             if sample < self._n_samples:
                 placed.append((sample, code))
             else:
@@ -136,6 +150,9 @@ class Aligner:
         if count > self._keep:  # only the clock needs to know how long it was
             self._offsets += (count - self._keep) * self._period
             self._floor += (count - self._keep) * self._period
+            self._short_gap = _ShortGap(
+                self._n_samples + self._keep, count - self._keep
+            )
         return self._blank(min(count, self._keep))
 
     def _blank(self, count: int) -> Array:

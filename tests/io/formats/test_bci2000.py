@@ -5,11 +5,14 @@ import pytest
 from helpers import (
     MATRIX,
     NAMES,
+    ROWS,
     assert_close,
     channel,
     labels,
     matrix_words,
+    session,
     write_bci2000,
+    write_dat,
 )
 
 import mne_p300pca as p3
@@ -153,3 +156,23 @@ def test_gains_that_are_sums_or_no_voltage(tmp_path):
     write_bci2000(path, "HI", more=["Source floatlist SourceChGain= 4 9^9^9 1 1 1"])
     with pytest.raises(ValueError, match="SourceChGain must be a number"):
         p3.read_flashes(path)
+
+
+def test_an_early_file_without_gains_or_matrix_size(tmp_path):
+    raw, onsets, codes, hits = session("HI")
+    stored = np.round(raw.get_data().T * 1e6).astype("<i2")
+    states = {
+        "Recording": (0, 0),
+        "StimulusCode": (8, channel(len(stored), onsets, codes, 4)),
+        "StimulusType": (1, channel(len(stored), onsets, hits, 4)),
+    }
+    cells = " ".join(f"{s} {s} 1" for s in "".join(ROWS))
+    lines = [
+        "Source int SamplingRate= 128",
+        f"P3Speller matrix TargetDefinitionMatrix= 36 3 {cells}",
+    ]
+    write_dat(tmp_path / "early.dat", stored, states, lines)
+    table = p3.read_flashes(tmp_path / "early.dat").metadata
+    assert table["attended"].unique().tolist() == ["H", "I"]
+    assert table["target"].tolist() == hits.tolist()
+    assert "SourceChGain" in " ".join(p3.io.inspect(tmp_path / "early.dat")[0].notes)

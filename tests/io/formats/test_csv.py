@@ -172,3 +172,18 @@ def test_a_row_of_dashes_for_units_and_a_padded_comment(tmp_path):
     assert saved.ch_names == plain.ch_names
     np.testing.assert_array_equal(saved.events, plain.events)
     np.testing.assert_array_equal(saved.get_data(), plain.get_data())
+
+
+def test_the_advice_on_two_marker_columns_works(tmp_path):
+    header, *rows = oddball_rows()
+    other = [row[-1] for row in rows[5:] + rows[:5]]
+    rows = [
+        [*row, {"1": "2", "2": "1"}.get(code, code)]
+        for row, code in zip(rows, other, strict=True)
+    ]
+    path = tmp_path / "two.csv"
+    write_csv(path, [[*header, "Trigger"], *rows])
+    with pytest.raises(ValueError, match="choose one with marker_column="):
+        p3.read_flashes(path, target=2)
+    epochs = p3.read_flashes(path, target=2, marker_column="Marker")
+    assert epochs.metadata["target"].sum() == 12

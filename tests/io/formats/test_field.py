@@ -42,4 +42,5 @@ def test_every_case(data, capsys, monkeypatch):
             len(found["channels"]),
             found["sfreq"],
         ] == expected, file
+        assert not found["findings"], file
         assert bool(found["warnings"]) == (file == "volts.csv"), file

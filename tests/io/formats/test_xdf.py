@@ -62,3 +62,16 @@ def test_bci_essentials(first, tmp_path):
     assert table["lit"].tolist() == [list(MATRIX[code]) for code in CODES]
     assert (set(table["attended"]), table["repetition"].max()) == ({"H"}, 2)
     assert labels(p3.read_flashes(path)).tolist() == table["target"].tolist()
+
+
+def test_the_advice_on_two_streams_of_one_name_works(tmp_path):
+    eeg, markers = xdf_streams()
+    twin = (*eeg[:4], 2 * np.asarray(eeg[4]), *eeg[5:])
+    path = write_xdf(tmp_path / "a.xdf", [eeg, twin, markers])
+    with pytest.raises(ValueError, match="eeg_stream=.*'amp#1'.*'amp#2'"):
+        p3.read_flashes(path, target=1)
+    first, second = (
+        p3.read_flashes(path, target=1, eeg_stream=name).get_data().std()
+        for name in ("amp#1", "amp#2")
+    )
+    assert second == pytest.approx(2 * first)

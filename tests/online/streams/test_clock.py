@@ -53,3 +53,13 @@ def test_a_held_trigger_is_one_marker(sfreq, expected):
     held = HeldMarkers(sfreq)
     found = held.onsets([0.0], [3]) + held.onsets([0.01, 0.02, 0.03, 0.5], [3, 0, 3, 3])
     assert [code for _, code in found] == expected
+
+
+def test_a_marker_from_before_a_long_gap_stays_before_it():
+    aligner = Aligner(100)
+    push(aligner, range(200))
+    with pytest.warns(RuntimeWarning, match="dropped"):
+        filled = push(aligner, range(6000, 6300))
+    (before, _), (after, _) = aligner.markers([(51.5, 1), (111.0, 2)])
+    assert before == 150
+    assert filled[0, after - 200] == 6100

@@ -198,7 +198,8 @@ def _add_state(header: Header, words: list[str]) -> None:
     first = 8 * int(words[3]) + int(words[4])
     if first + bits > 8 * header.state_bytes:
         raise ValueError(f"The state {words[0]} lies outside the state vector.")
-    header.states[words[0]] = bits, first
+    if bits:  # early files list states that take no room
+        header.states[words[0]] = bits, first
 
 
 def _decode(word: str) -> str:

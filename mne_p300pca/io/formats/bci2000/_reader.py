@@ -59,7 +59,7 @@ def read_bci2000(path: Path, options: Options) -> Recording:
 
 
 def _read_signal(header: Header, signal: Array) -> Recording:
-    gains = _per_channel(header, "SourceChGain")
+    gains = _per_channel(header, "SourceChGain", "1")
     volts = [known_unit(unit or "uV") for _, unit in gains]
     scale = [
         number * (size or 1) for (number, _), size in zip(gains, volts, strict=True)
@@ -81,6 +81,11 @@ def _read_signal(header: Header, signal: Array) -> Recording:
             n if n not in names[:i] else f"{n}-{i + 1}" for i, n in enumerate(names)
         ]
     recording = Recording(make_raw(data, rate * _HERTZ[unit.lower()], names))
+    if not header.values("SourceChGain"):
+        recording.notes.append(
+            "It states no SourceChGain: took 1 µV a unit. Scores do not depend on "
+            "that, and units= corrects the amplitudes."
+        )
     for name, (_, unit), size in zip(
         recording.signal.ch_names, gains, volts, strict=True
     ):

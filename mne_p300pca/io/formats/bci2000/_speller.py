@@ -1,5 +1,6 @@
 """What the header and the states of a P3Speller run say of its symbols."""
 
+import math
 import re
 from collections.abc import Callable
 
@@ -101,7 +102,7 @@ def add_speller(
     if len(menus) > 1:
         active = _active_menus(header, state, menus, marks.onsets, choices, cells)
     used = [menus[index] for index in np.unique(active)] if menus else []
-    if own_layout and used:
+    if own_layout and used and not _add_drawn_groups(state, marks, menus, active):
         _add_layout(recording, menus, active)
     copying = header.value("InterpretMode") == COPY_MODE or marks.targets is not None
     if not copying or len(used) > 1 or not (text := header.value("TextToSpell")):
@@ -120,13 +121,54 @@ def _menus(header: Header) -> list[_Menu]:
     matrices = header.matrices(
         "TargetDefinitionMatrix" if old else "TargetDefinitions", MAX_CELLS
     )
-    sizes = [header.sizes(f"NumMatrix{side}") for side in ("Rows", "Columns")]
+    sizes = _sizes(header, len(matrices[0]))
     if min(map(len, sizes)) < len(matrices):
         raise ValueError(f"The header lacks the sizes of its {len(matrices)} menus.")
     return [
         _Menu(cells, (rows, columns), "columns" if old else "rows")
         for cells, rows, columns in zip(matrices, *sizes, strict=False)
     ]
+
+
+def _sizes(header: Header, n_cells: int) -> list[list[int]]:
+    """Return the rows and the columns of each menu. Early files have one, a square."""
+    names = ("NumMatrixRows", "NumMatrixColumns")
+    stated = {name: header.sizes(name) for name in names if name in header}
+    side = math.isqrt(n_cells)
+    for sizes in stated.values():
+        side = n_cells // max(1, sizes[0])
+    return [stated.get(name, [side]) for name in names]
+
+
+def _add_drawn_groups(
+    state: States, marks: Marks, menus: list[_Menu], active: Array
+) -> bool:
+    """Read what each flash of a checkerboard speller lit, and tell whether it is one.
+
+    The state Targ00 counts the cells, and Targ01 and so on hold their numbers, from 1.
+    """
+    counts = state("Targ00")
+    if counts is None or not counts[marks.onsets].any():
+        return False
+    counts = counts[marks.onsets]
+    cells = []
+    for place in range(1, min(counts.max(), MAX_CELLS) + 1):
+        numbers = state(f"Targ{place:02d}")
+        if numbers is None:
+            raise ValueError(
+                f"A flash lights {counts.max()} cells, but it has no Targ{place:02d}."
+            )
+        cells.append(numbers[marks.onsets])
+    marks.lit = []
+    for numbers, count, menu in zip(np.transpose(cells), counts, active, strict=True):
+        symbols = menus[menu].symbols
+        lit = sorted(set(numbers[:count].tolist()) - {0})
+        if lit and lit[-1] > len(symbols):
+            raise ValueError(f"A flash lights cell {lit[-1]}, of only {len(symbols)}.")
+        marks.lit.append(tuple(symbols[number - 1] for number in lit))
+    lights = np.array([bool(lit) for lit in marks.lit])
+    marks.stimuli = lights if marks.stimuli is None else marks.stimuli & lights
+    return True
 
 
 def _active_menus(

@@ -70,6 +70,7 @@ def read_bigp3bci(path: Path, options: Options) -> Recording:
     recording.sources = [marks]
     if any(name.startswith("EEG") for name in raw.ch_names):
         others = [name for name in raw.ch_names if not name.startswith("EEG")]
+        recording.account["channels"].total = len(raw.ch_names)
         raw.drop_channels(others)
         recording.left_out = dict.fromkeys(others, "cells and states")
     return recording

@@ -8,13 +8,17 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from ....core import Array, known_unit, warn
+from ....core import MARKER_NAME, Array, known_unit, warn
 from ...recording._errors import parsed_as
 from ...recording._options import Options
 from ...recording._recording import Recording, mark_joins
 from .._mne import channel_values, load_raw, with_markers
 
 _NOTES = ("EDF Annotations", "BDF Annotations")
+
+_IN_GAP = "markers within a gap"
+#: The spellings of µV that MNE knows; the last is Shift JIS.
+_MICROVOLTS = ("uV", "µV", "\x83\xcaV")
 _TAL = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?))?\x14([^\0]*)\0")
 
 
@@ -70,11 +74,22 @@ def open_edf(path: Path) -> tuple[Recording, EdfHeader]:
     raw = load_raw(path, mne.io.read_raw)
     signals = zip(header.labels, header.units, strict=True)
     units = {label: unit for label, unit in signals if label in raw.ch_names}
-    # MNE takes any unit but µV and mV for volts.
-    sizes = [
-        known_unit(unit) if unit in ("uV", "µV", "mV") else 1.0
-        for unit in units.values()
-    ]
+    kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
+    sizes = []
+    for label, unit in units.items():
+        size = known_unit(unit.encode("latin-1").decode(errors="ignore") or unit)
+        size = 1e-6 if unit in _MICROVOLTS else size or 1.0
+        # MNE takes any other spelling for volts. Codes are better left unscaled.
+        if unit not in (*_MICROVOLTS, "mV") and size != 1:
+            if MARKER_NAME.fullmatch(label) or kinds[label] == "stim":
+                size = 1.0
+            else:
+                raw.apply_function(
+                    partial(np.multiply, size),
+                    [raw.ch_names.index(label)],
+                    verbose="error",
+                )
+        sizes.append(size)
     live = [size for size in sizes if size != 1] or [1.0]
     recording = Recording(raw, volts=(max(set(live), key=live.count) or 1.0, 1.0))
     if any(known_unit(unit) for unit in units.values()):
@@ -138,7 +153,9 @@ def _split(path: Path, recording: Recording, header: EdfHeader) -> None:
         emit_warning=False,
     )
     if len(held) < len(notes):
-        recording.dropped["markers within a gap"] = len(notes) - len(held)
+        recording.dropped[_IN_GAP] = len(notes) - len(held)
+        recording.account["markers"].total += len(notes) - len(held)
+        recording.account["markers"].put_aside(_IN_GAP, len(notes) - len(held))
     if len(gaps := np.flatnonzero(steps > 0.5 / sfreq) + 1):
         mark_joins(raw, gaps * size)
         warn(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....core import COMPETITION_LAYOUT, Array, Layout, find_bursts, warn
+from ....core import COMPETITION_LAYOUT, Array, Layout, find_bursts, plain_code, warn
 from ...recording._errors import UnsupportedError
 from ...recording._options import Options
 from ...recording._recording import Marks, Recording, make_raw, rising_edges
@@ -15,6 +15,8 @@ from ._variables import numbers, read_variables, records, variable_names
 #: The files of set 003-2015 name no channels. These are MOABB's names for them.
 _CHANNELS = ["Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8"]
 _SFREQ = 256.0
+#: The channels of set 2014-009, whose numbers MOABB found to be ten times too large.
+_TENFOLD = "Fz Cz Pz Oz P3 P4 PO7 PO8 F3 F4 FCz C3 C4 CP3 CPz CP4"
 _NAME = re.compile(r"data|s\d+")
 
 
@@ -58,7 +60,8 @@ def read_bnci(path: Path, options: Options) -> Recording:
         raise ValueError("Its runs have different numbers of channels.")
     starts = np.cumsum([0] + [signal.shape[1] for signal in signals])[:-1]
     data = np.concatenate(signals, axis=1, dtype=float)
-    data *= 1e-6
+    volts = 1e-7 if " ".join(names) == _TENFOLD else 1e-6
+    data *= volts
     raw = make_raw(data, options.sfreq or sfreq or _SFREQ, names or None, starts[1:])
     marks = Marks(
         "the stimulus codes",
@@ -73,6 +76,11 @@ def read_bnci(path: Path, options: Options) -> Recording:
     if (targets := np.concatenate(hits)).any():
         marks.targets = targets
     recording = Recording(raw, [marks], _layout(set(marks.names), rows_first))
+    recording.volts = (volts,)
+    if volts != 1e-6 and options.units is None:
+        recording.notes.append(
+            "It has the channels of set 2014-009: took 0.1 µV a unit."
+        )
     if not (options.sfreq or sfreq):
         recording.notes.append(f"It states no rate: took {_SFREQ:g} Hz, as published.")
     if recording.layout is not None and options.layout is None:
@@ -102,23 +110,35 @@ def _structured_part(run: dict[str, Any]) -> _Run:
     signal = numbers(run, "X")
     labels = _whole(numbers(run, "y"))
     codes = _whole(numbers(run, "y_stim")) if "y_stim" in run else labels
+    # MATLAB counts from 1.
+    trials = _whole(numbers(run, "trial")) - 1 if "trial" in run else np.zeros(0, int)
+    if signal.ndim == 2 and len(signal) != len(labels) == len(codes) == len(trials):
+        # Here a trial is a flash, with its own label and code.
+        targets = labels == _target_label(run)
+        return _Run(signal.T, trials, codes, targets, find_bursts(trials))
     if signal.ndim != 2 or not len(signal) == len(labels) == len(codes):
         raise UnsupportedError(
-            f"Its y must have a value for each row of X, but has {len(labels)} for "
-            f"shape {signal.shape}."
+            f"Its y must have a value for each row of X, or for each trial, but has "
+            f"{len(labels)} for shape {signal.shape}."
         )
     onsets = rising_edges(codes)
     if n_odd := len(np.setxor1d(onsets, rising_edges(labels * (codes + 1)))):
         warn(f"y and y_stim disagree on the start of {n_odd} flashes. Used y_stim.")
     characters = find_bursts(onsets)
-    if "trial" in run and len(onsets):
-        starts = np.sort(_whole(numbers(run, "trial"))) - 1  # MATLAB counts from 1
-        stated = np.searchsorted(starts, onsets, "right").clip(min=1)
+    if len(trials) and len(onsets):
+        stated = np.searchsorted(np.sort(trials), onsets, "right").clip(min=1)
         # In some sets a trial is one flash or one repetition, and no character.
         size = len(onsets) / len(np.unique(stated))
         if size > 1.5 * len(np.unique(codes[onsets])) or not characters.any():
             characters = np.unique(stated, return_inverse=True)[1]
-    return _Run(signal.T, onsets, codes[onsets], labels[onsets] == 2, characters)
+    targets = labels[onsets] == _target_label(run)
+    return _Run(signal.T, onsets, codes[onsets], targets, characters)
+
+
+def _target_label(run: dict[str, Any]) -> int:
+    """Return the value of y for a target: its place among the classes, from 1."""
+    classes = [plain_code(str(name)) for name in np.ravel(run.get("classes", []))]
+    return classes.index("target") + 1 if "target" in classes else 2
 
 
 def _layout(codes: set[Any], rows_first: bool) -> Layout | None:

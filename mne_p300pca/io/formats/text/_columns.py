@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from ....core import MARKER_NAME
 from ...recording._cells import TIME, split_unit
 from ...recording._options import Options
 from ._dialect import Dialect
-from ._vendors import BRAINFLOW, Vendor, find_vendor
+from ._headerless import name_columns
+from ._vendors import Vendor, find_vendor
 
 _COUNTER = re.compile(
     r"(sample|index|counter|sample[ _]?(index|number))?", re.IGNORECASE
@@ -30,12 +32,12 @@ class Columns:
     left_out: dict[str, str] = field(default_factory=dict)
 
 
-def find_columns(dialect: Dialect, options: Options) -> Columns:
+def find_columns(path: Path, dialect: Dialect, options: Options) -> Columns:
     """Tell the markers, the clock and the signals apart."""
     vendor = find_vendor(dialect.head)
     header = dialect.names
     if header is None:
-        header, vendor = _without_header(dialect, vendor)
+        header, vendor = name_columns(path, dialect, vendor)
     names = [split_unit(name)[0] for name in header]
     units = [split_unit(n)[1] or u for n, u in zip(header, dialect.units, strict=True)]
     found = Columns(vendor, names, units, _marker_columns(header, vendor, options))
@@ -64,31 +66,15 @@ def find_columns(dialect: Dialect, options: Options) -> Columns:
     return found
 
 
-def _without_header(dialect: Dialect, vendor: Vendor) -> tuple[list[str], Vendor]:
-    """Name the columns after their numbers, and find a column of Unix time."""
-    names = [f"Ch{index}" for index in range(len(dialect.units))]
-    cells = [cell.replace(",", ".").replace("−", "-") for cell in dialect.example]
-    unix = [
-        i
-        for i, cell in enumerate(cells)
-        if re.fullmatch(r"1\d{9}(\d{3})?(\.\d*)?", cell)
-    ]
-    if unix and unix[0] < len(names):
-        names[unix[0]] = "Timestamp"
-        if unix[0] == len(names) - 2 and (count := BRAINFLOW.get(len(names))):
-            names[-1] = "Marker"
-            channels = "|".join(names[1 : count + 1])
-            vendor = Vendor("BrainFlow", "", channels=channels)
-    return names, vendor
-
-
 def _marker_columns(names: list[str], vendor: Vendor, options: Options) -> list[int]:
     wanted = options.marker_column
     if wanted is None:
         wanted = options.stim_channel
+    key = str(wanted).strip().casefold()
+    folded = [name.casefold() for name in names]
+    if options.events is not None and key not in folded:
+        wanted = None  # it names a column of the events
     if wanted is not None:
-        key = str(wanted).strip().casefold()
-        folded = [name.casefold() for name in names]
         if isinstance(wanted, str) and key in folded:
             return [folded.index(key)]
         if key.isdecimal() and int(key) <= len(names):

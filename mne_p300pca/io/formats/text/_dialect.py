@@ -4,10 +4,11 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 from ....core import first_bytes, known_unit, text_encoding
-from ...recording._cells import NUMBER, SECONDS
+from ...recording._cells import NUMBER, SECONDS, decimal_mark, plain_spaces
 from ...recording._errors import UnsupportedError
 from ...recording._recording import MAX_CHANNELS
 
@@ -67,7 +68,7 @@ def sniff(path: Path) -> Dialect:
     """Work out the dialect from the start of the file."""
     head = first_bytes(path, HEAD_BYTES)
     encoding = text_encoding(head)
-    text = head.decode(encoding, "replace")
+    text = plain_spaces(head.decode(encoding, "replace"))
     if "\0" in text:
         raise UnsupportedError("It is not a text file.")
     lines = re.split(r"\r\n|\r|\n", text, maxsplit=_MOST_ABOVE + _N_SAMPLED)
@@ -156,14 +157,27 @@ def _header(
 
 
 def _decimal_mark(rows: list[list[str]], first: int) -> str:
-    seen: dict[str, str] = {}
-    for line, row in enumerate(rows[first:], start=first + 1):
-        for cell in filter(NUMBER.fullmatch, row):
-            for mark in set(cell) & set(".,"):
-                seen.setdefault(mark, f"{cell} (line {line})")
-    if len(seen) > 1:
+    numbers = [
+        (line, cell)
+        for line, row in enumerate(rows[first:], start=first + 1)
+        for cell in row
+        if NUMBER.fullmatch(cell)
+    ]
+    proven = decimal_mark(numbers)
+    if proven is not None:
+        return proven
+    # Every mark is followed by three digits. Three decimals would be on every number.
+    marks = {mark for _, cell in numbers for mark in ".," if mark in cell}
+    if len(marks) > 1:
         raise ValueError(
-            f"The decimal mark is ambiguous: it has both {seen['.']} and {seen[',']}. "
-            "Save it with one decimal mark and no thousands separator."
+            "The decimal mark is ambiguous: it has numbers like both 1.234 and 1,234. "
+            "Save it with no thousands separator."
         )
-    return next(iter(seen), ".")
+    mark = next(iter(marks), ".")
+    for column in zip_longest(*rows[first:], fillvalue=""):
+        cells = [cell.lstrip("-+−") for cell in column if NUMBER.fullmatch(cell)]
+        n_marked = sum(mark in cell for cell in cells)
+        n_hundreds = sum(len(cell) == 3 and cell.isdecimal() for cell in cells)
+        if n_marked and n_hundreds > max(3, 0.1 * len(cells)):
+            return "," if mark == "." else "."
+    return mark

@@ -1,12 +1,14 @@
 """Tables of samples in text, whatever program wrote them."""
 
+import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from ....core import Array, Clock, Code, as_code, known_unit, not_eeg, volts_per, warn
 from ...markers._triggers import held_markers
-from ...recording._cells import SECONDS
+from ...recording._cells import ERROR_CELL, NUMBER, SECONDS, to_numbers
 from ...recording._options import Options
 from ...recording._rates import settle_rate
 from ...recording._recording import Marks, Recording, make_raw
@@ -18,7 +20,7 @@ from ._rows import Rows, read_rows
 def read_text_file(path: Path, options: Options) -> Recording:
     """Read the signal, its clock and its markers."""
     dialect = sniff(path)
-    columns = find_columns(dialect, options)
+    columns = find_columns(path, dialect, options)
     clock_column = columns.counter if columns.time is None else columns.time
     extra = [] if clock_column is None else [clock_column]
     texts = columns.markers + [i for i in [columns.marker_times] if i is not None]
@@ -33,7 +35,8 @@ def read_text_file(path: Path, options: Options) -> Recording:
     data = data[: len(kept)] if kept[-1] == len(kept) - 1 else data[kept]
     data = data if is_sample.all() else data[:, is_sample]
     sfreq, clock, gaps = _timing(path, stamps, columns, dialect, options)
-    stated = [known_unit(columns.units[i]) or known_unit(dialect.unit) for i in signals]
+    usual = known_unit(dialect.unit or columns.vendor.unit)
+    stated = [known_unit(columns.units[i]) or usual for i in signals]
     given = None if options.units is None else volts_per(options.units)
     volts = [given or unit or 1e-6 for unit in stated]
     data *= np.array(volts)[:, None]
@@ -41,6 +44,8 @@ def read_text_file(path: Path, options: Options) -> Recording:
     recording = Recording(make_raw(data, sfreq, names, gaps), clock=clock)
     recording.volts = (float(np.median(volts)),)
     recording.format = columns.vendor.name
+    _settle_maybe_eeg(recording, columns, dict(zip(names, data, strict=True)))
+    _account(recording, rows, columns, signals, is_sample, len(alone))
     spelled = dict(zip(names, recording.signal.ch_names, strict=True))
     recording.left_out = {spelled.get(n, n): why for n, why in columns.left_out.items()}
     if dialect.names is None:
@@ -57,10 +62,60 @@ def read_text_file(path: Path, options: Options) -> Recording:
                 clock,
                 dialect,
             )
+        if columns.vendor.messages is not None:
+            pattern = re.compile(columns.vendor.messages)
+            marks.stimuli = np.array(
+                [not pattern.match(str(n)) for n in marks.names], bool
+            )
         recording.sources.append(marks)
     if columns.vendor.events is not None:
         recording.events_file = path.with_name(columns.vendor.events)
     return recording
+
+
+def _settle_maybe_eeg(
+    recording: Recording, columns: Columns, data: dict[str, Array]
+) -> None:
+    """Keep the columns that are EEG on only some devices, if all change as EEG does."""
+    maybe = [name for name in columns.vendor.maybe_eeg if name in data]
+    if not maybe:
+        return
+    changing = [np.mean(np.diff(data[name][:10_000]) != 0) for name in maybe]
+    is_eeg = min(changing) > 0.6
+    if not is_eeg:
+        columns.left_out |= dict.fromkeys(
+            maybe, f"no EEG in {columns.vendor.name} files"
+        )
+    recording.notes.append(
+        f"Several devices write this many columns. Took {maybe[0]} to {maybe[-1]} for "
+        f"{'EEG' if is_eeg else 'no EEG'}, by how they change; picks= overrules that."
+    )
+
+
+def _account(
+    recording: Recording,
+    rows: Rows,
+    columns: Columns,
+    signals: list[int],
+    is_sample: Array,
+    n_marker_rows: int,
+) -> None:
+    """Count the rows, and the columns that are not in the signal."""
+    tally = recording.account["rows"]
+    tally.total = rows.n_lines
+    tally.used = int(is_sample.sum()) + n_marker_rows
+    tally.put_aside("blank", rows.n_lines - len(is_sample))
+    tally.put_aside("cut off", len(is_sample) - tally.used)
+
+    tally = recording.account["channels"]
+    tally.total = len(columns.names)
+    for index, name in enumerate(columns.names):
+        if index in signals or name in columns.left_out:
+            continue
+        is_marker = index in columns.markers or index == columns.marker_times
+        tally.put_aside(
+            "holding markers" if is_marker else "holding times or counts", 1
+        )
 
 
 def _filled_columns(
@@ -132,7 +187,12 @@ def _timing(
                     raise
                 warn(f"{path}: its timestamps are of no use, so gaps cannot be found.")
                 return stated, None, np.zeros(0, int)
-            return settle_rate(path, clock, stated), clock, clock.gaps
+            near = (r for r in columns.vendor.rates if abs(clock.rate / r - 1) < 0.02)
+            return (
+                settle_rate(path, clock, stated or next(near, None)),
+                clock,
+                clock.gaps,
+            )
         if stated is None:
             raise ValueError(
                 "The timestamps rise by exactly 1, so they may count samples or "
@@ -157,7 +217,13 @@ def _counter_gaps(path: Path, counter: Array | None) -> Array:
 
 
 def _code(cell: str, dialect: Dialect) -> Code | None:
+    if ERROR_CELL.fullmatch(cell):
+        raise ValueError(
+            f"A marker is {cell!r}, a spreadsheet's error: mend that cell."
+        )
     number = as_code(cell.replace(dialect.decimal, "."))
+    if not isinstance(number, int) and NUMBER.fullmatch(cell):
+        number = as_code(to_numbers(pd.Series([cell]), dialect.decimal)[0])
     return None if not cell else number if isinstance(number, int) else cell
 
 

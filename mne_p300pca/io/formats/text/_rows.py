@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....core import Array
-from ...recording._cells import TIME
+from ...recording._cells import TIME, plain_spaces, to_numbers, to_unix_time
 from ...recording._errors import parsed_as
 from ._dialect import Dialect
 
@@ -24,6 +24,8 @@ class Rows:
     changes: dict[int, tuple[Array, list[str]]]
     #: The numeric columns in which some cells held text.
     with_text: set[int]
+    #: The lines below the header, blank ones included.
+    n_lines: int
 
     def cells(self, column: int, rows: Array) -> list[str]:
         """Return a text column's cells in some rows."""
@@ -40,14 +42,17 @@ def read_rows(
     n_rows = 0
     starts: dict[int, list[Array]] = {column: [] for column in text}
     cells: dict[int, list[str]] = {column: [] for column in text}
-    for chunk in _chunks(path, dialect, text):
+    n_lines = 0
+    for lines in _chunks(path, dialect, text):
+        n_lines += len(lines)
+        chunk = lines.dropna(how="all")
         blocks.append(
             np.array([_numbers(chunk[i], dialect, with_text) for i in numeric])
         )
         for column in text:
             index, distinct = pd.factorize(chunk[column])
             new = np.flatnonzero(np.diff(index, prepend=-2))
-            spelled = [cell.strip() for cell in distinct] + [""]
+            spelled = [plain_spaces(cell).strip() for cell in distinct] + [""]
             starts[column].append(n_rows + new)
             cells[column] += [spelled[i] for i in index[new]]
         n_rows += len(chunk)
@@ -56,13 +61,13 @@ def read_rows(
     changes = {
         column: (np.concatenate(starts[column]), cells[column]) for column in text
     }
-    return Rows(np.concatenate(blocks, axis=1), changes, with_text)
+    return Rows(np.concatenate(blocks, axis=1), changes, with_text, n_lines)
 
 
 def _chunks(
     path: Path, dialect: Dialect, text: Sequence[int]
 ) -> Iterator[pd.DataFrame]:
-    """Yield the rows that are not blank, indexed by their line in the file."""
+    """Yield the rows, indexed by their line in the file."""
     named = len(dialect.units)
     width = max(named, max(text, default=0) + 1)
     with path.open(encoding=dialect.encoding, errors="replace") as file:
@@ -93,23 +98,21 @@ def _chunks(
                     f"Line {line} has more cells than the header's {named}. With "
                     "decimal commas, the delimiter must be a semicolon or a tab."
                 )
-            yield chunk.dropna(how="all")
+            yield chunk
 
 
 def _numbers(column: pd.Series, dialect: Dialect, with_text: set[int]) -> Array:
     if column.dtype.kind in "iuf":
         return column.to_numpy(float)
-    text = column.astype("string").str.strip().str.replace("\N{MINUS SIGN}", "-")
+    text = column.astype("string").str.strip()
     text = text.mask(text == "")
-    plain = text if dialect.decimal == "." else text.str.replace(".", "?")
-    values = pd.to_numeric(plain.str.replace(dialect.decimal, "."), errors="coerce")
+    values = to_numbers(text, dialect.decimal)
     wrong = values.isna() & text.notna()
     if wrong.any() and column.name in dialect.dense:
         name = dialect.names[column.name] if dialect.names else str(column.name)
-        if TIME.fullmatch(name):
-            dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
-            if dates.notna().all():
-                return (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy()
+        dates = to_unix_time(text) if TIME.fullmatch(name) else None
+        if dates is not None:
+            return dates
         line = wrong.idxmax()
         raise ValueError(
             f"Line {line}, column {name!r}: {text[line][:40]!r} is not a number with "
@@ -117,4 +120,4 @@ def _numbers(column: pd.Series, dialect: Dialect, with_text: set[int]) -> Array:
         )
     if wrong.any():
         with_text.add(column.name)
-    return values.to_numpy(float, na_value=np.nan)
+    return values.to_numpy(float)

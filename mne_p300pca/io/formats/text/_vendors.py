@@ -20,6 +20,14 @@ class Vendor:
     marker_times: str | None = None
     #: A file of markers beside the recording.
     events: str | None = None
+    #: The unit of its numbers.
+    unit: str | None = None
+    #: The rates that it records at, where its timestamps are too rough to tell.
+    rates: tuple[float, ...] = ()
+    #: Matches the markers that are its own messages, and no stimuli.
+    messages: str | None = None
+    #: Columns that are EEG on one of its devices, and something else on another.
+    maybe_eeg: tuple[str, ...] = ()
 
 
 VENDORS = (
@@ -32,11 +40,16 @@ VENDORS = (
     ),
     Vendor("BciPy", r"^daq_type", channels=r"(?!CM$|X\d$).*", events="triggers.txt"),
     Vendor("OpenViBE", r"^Time:\d+Hz", "Event Id", marker_times="Event Date"),
+    Vendor(
+        "Mind Monitor",
+        r"^TimeStamp.*RAW_TP9",
+        "Elements",
+        channels=r"RAW_\w+",
+        rates=(256, 220),
+        messages=r"/muse/.*",
+    ),
 )
 PLAIN = Vendor("text", "")
-#: BrainFlow writes no header. By the number of columns, how many are EEG, from the
-#: second on: Ganglion, Cyton, and Cyton with Daisy. The last two are time and marker.
-BRAINFLOW = {15: 4, 24: 8, 32: 16}
 
 
 def find_vendor(head: str) -> Vendor:

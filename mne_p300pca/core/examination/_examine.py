@@ -1,0 +1,142 @@
+"""Run every check on the runs of one recording."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ..flashes._cutting import Signal
+from ..flashes._layout import Layout
+from ..signals._channels import data_channels
+from ..support._arrays import Array
+from ._order import apart_finding, classes_lie_apart, impossible_share, too_close
+from ._repeats import Landmarks, Repeat, repeated_stretches
+from ._timing import Timing, constant_shift
+from ._witness import Witness
+
+
+@dataclass(frozen=True)
+class Testimony:
+    """What is kept of a run's EEG, from before its filter, to examine its flashes."""
+
+    witness: Witness | None
+    landmarks: Landmarks
+    #: For epochs, which are laid end to end: the sample of each one's flash.
+    epoch_onsets: Array | None = None
+
+    @classmethod
+    def of_signal(cls, signal: Signal) -> "Testimony":
+        """Take it from a continuous signal."""
+        names = signal.info["ch_names"]
+        eeg = data_channels(signal.info)
+        rows = [names.index(name) for name in eeg]
+        data = signal.data if len(rows) == len(names) else signal.data[rows]
+        sfreq = signal.info["sfreq"]
+        # By name, so that a copy with its channels in another order gives the same.
+        varying = (row for row in np.argsort(eeg) if np.ptp(data[row, ::17]) != 0)
+        marked = data[list(itertools.islice(varying, 2))]
+        witness = Witness.of(data, sfreq, signal.stretches) if rows else None
+        return cls(witness, Landmarks.of(marked, sfreq))
+
+    @classmethod
+    def of_epochs(cls, data: Array, sfreq: float, tmin: float) -> "Testimony":
+        """Take it from epochs that were cut earlier."""
+        n_epochs, n_channels, n_times = data.shape
+        centred = data - data.mean(axis=2, keepdims=True)
+        joined = centred.transpose(1, 0, 2).reshape(n_channels, -1)
+        witness = Witness.of(joined, sfreq, [(0, joined.shape[1])])
+        onsets = np.arange(n_epochs) * n_times - round(tmin * sfreq)
+        return cls(witness, Landmarks.of(joined[:0, :0], sfreq), onsets)
+
+
+@dataclass(frozen=True)
+class Case:
+    """The flashes of one run, and its EEG."""
+
+    name: str
+    testimony: Testimony
+    #: For each flash: its sample in the witness, its time, and its row of the table.
+    onsets: Array
+    seconds: Array | None
+    table: pd.DataFrame
+    layout: Layout | None = None
+    #: The seconds that were added to the markers.
+    delay: float = 0.0
+
+
+@dataclass
+class Examined:
+    """What was found in one run."""
+
+    findings: list[str] = field(default_factory=list)
+    #: How strong the response is at each of ``LAGS``, if that can be told.
+    strengths: Array | None = None
+
+    def add(self, finding: str | None) -> None:
+        """Keep a finding, if there is one."""
+        if finding is not None:
+            self.findings.append(finding)
+
+
+def examine(cases: Sequence[Case]) -> list[Examined]:
+    """Check each run, and the runs against each other."""
+    results = [Examined() for _ in cases]
+    out_of_step = False
+    for case, result in zip(cases, results, strict=True):
+        if case.seconds is not None:
+            result.add(too_close(case.seconds))
+        result.add(impossible_share(case.table, case.layout))
+        known = case.table["target"].notna().to_numpy()
+        is_target = case.table["target"][known].to_numpy(bool)
+        result.add(apart_finding(is_target))
+        witness = case.testimony.witness
+        if witness and Timing.can_tell(is_target) and not classes_lie_apart(is_target):
+            timing = Timing(witness, case.onsets[known], is_target)
+            times_are_real = case.testimony.epoch_onsets is None
+            finding = timing.finding(case.delay, times_are_real)
+            out_of_step |= finding is not None
+            result.add(finding)
+            result.strengths = timing.strengths if times_are_real else None
+
+    curves = [result.strengths for result in results if result.strengths is not None]
+    if len(curves) > 1 and not out_of_step:  # short runs may tell together
+        shift = constant_shift(pooled_strengths(curves), cases[0].delay)
+        if shift is not None:
+            results[0].add(f"in all {len(curves)} files together, {shift.message}")
+
+    for repeat in repeated_stretches([case.testimony.landmarks for case in cases]):
+        same = repeat.earlier_run == repeat.run
+        if same and _is_a_seam(repeat, cases[repeat.run]):
+            continue
+        where = "this file" if same else cases[repeat.earlier_run].name
+        results[repeat.run].add(
+            f"{repeat.seconds:.1f} s of EEG occur twice: from {repeat.start:.1f} s on, "
+            f"and in {where} from {repeat.earlier_start:.1f} s on."
+        )
+    return results
+
+
+def _is_a_seam(repeat: Repeat, case: Case) -> bool:
+    """Tell a short overlap between slow trials that were joined into one signal."""
+    if case.seconds is None or repeat.start - repeat.earlier_start > 2.5:
+        return False
+    since = case.seconds - repeat.start
+    return bool(np.count_nonzero((since >= 0) & (since <= repeat.seconds)) < 3)
+
+
+def pooled_strengths(curves: Sequence[Array]) -> Array:
+    """Add up the strengths of several runs, so that luck still has a deviation of 1."""
+    return np.sum(curves, axis=0) / np.sqrt(len(curves))
+
+
+def copies_finding(is_copy: Array) -> str | None:
+    """Name epochs that are copies of others."""
+    if not is_copy.any():
+        return None
+    return (
+        f"{is_copy.sum()} of the {len(is_copy)} epochs are copies of others, so only "
+        f"{np.count_nonzero(~is_copy)} are distinct. EEG that occurs twice would be "
+        "tested on itself."
+    )

@@ -1,0 +1,128 @@
+"""From a table of events, with a row for each, to markers."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...core import Array, asked_for, warn
+from ..recording._cells import SECONDS, split_unit, to_unix_time
+from ..recording._options import Options
+from ..recording._recording import BREAKS, STRUCTURE, Marks, Recording
+from ._event_names import choose_columns, kind_column, names_in
+from ._event_times import read_numbers, samples_at, samples_at_dates, without_crop
+from ._table_file import SAMPLE, is_time
+
+_RESPONSE = re.compile(
+    r"(participant[ _])?response|button|key[ _]?press|rt$", re.IGNORECASE
+)
+
+
+def from_table(table: pd.DataFrame, recording: Recording, options: Options) -> Marks:
+    """Read a table whose cells are text, and account for each of its rows."""
+    table = table.rename(columns=str).reset_index(drop=True)
+    plain = {split_unit(name)[0].lower(): name for name in table}
+    # A latency is often a reaction time, so it comes last.
+    times = sorted(filter(is_time, plain), key=lambda name: name == "latency")
+    samples = list(filter(SAMPLE.fullmatch, plain))
+    if samples and times[:1] == ["latency"]:
+        times = []
+    when = [plain[name] for name in (*times[:1], *samples[:1])]
+    others = [name for name in table if name not in (*when, plain.get("duration"))]
+    columns = choose_columns(table, others, options, recording.notes) if when else []
+    if not columns:
+        raise ValueError(
+            "A table of events needs a column onset, time or sample, and one such as "
+            "code, marker or trial_type, or named by marker_column=. It has "
+            f"{list(table)[:20]}."
+        )
+
+    names = pd.Series(names_in(table, columns), dtype=object)
+    kinds = table[kind_column(table) or columns[0]].str.strip()
+    is_break = kinds.map(lambda kind: bool(STRUCTURE.match(kind))).astype(bool)
+    has_name = names.notna() | is_break
+    has_time = ~table[when[0]].str.strip().isin(["n/a", "nan"])
+    if not has_name.any():
+        raise ValueError(f"The table of events has no row with a {columns[0]}.")
+    use = has_name & has_time
+    tally = recording.account["event rows"]
+    tally.total += len(table)
+    tally.used += int(use.sum())
+    tally.put_aside(f"without a {columns[0]}", (~has_name).sum())
+    tally.put_aside(f"whose {when[0]} is n/a", (has_name & ~has_time).sum())
+    n_timeless = int((has_name & ~has_time).sum())
+    if n_timeless:
+        recording.dropped[f"events whose {when[0]} is n/a"] = n_timeless
+
+    table = table[use]
+    onsets = _onsets(table, when, bool(times), recording)
+    _annotate(
+        table[is_break[use]], kinds[is_break & use], onsets[is_break[use]], recording
+    )
+    marks = Marks("the given events", onsets, names[use].tolist())
+    is_response = (
+        kinds[use].map(lambda kind: bool(_RESPONSE.match(kind))).to_numpy(bool)
+    )
+    if (
+        is_response.any()
+        and not asked_for(kinds[use][is_response].tolist(), options.asked).any()
+    ):
+        recording.notes.append(
+            f"Took the {is_response.sum()} events of the kind "
+            f"{kinds[use][is_response].iloc[0]!r} for no stimuli, whatever their code."
+        )
+        marks.stimuli = ~is_response
+        for index in np.flatnonzero(is_response):  # so that no code finds them
+            marks.names[index] = str(marks.names[index]).replace("/", " ")
+    return marks.skip(BREAKS, is_break[use].to_numpy())
+
+
+def _onsets(
+    table: pd.DataFrame, when: list[str], is_timed: bool, recording: Recording
+) -> Array:
+    """Return the sample of each row, from the first of the columns ``when``."""
+    cells = table[when[0]]
+    name, unit_name = split_unit(when[0].lower())
+    if not is_timed:
+        samples = np.round(read_numbers(cells, whole=True)).astype(int)
+        return without_crop(samples, recording, usually_counts_it=False)
+    if name == "latency" and not unit_name:
+        recording.notes.append(
+            "Took the events' latency for samples from 1, as in EEGLAB."
+        )
+        return np.round(read_numbers(cells, whole=True) - 1).astype(int)
+    dates = to_unix_time(cells)
+    if dates is not None:
+        return samples_at_dates(dates, recording)
+    unit = SECONDS.get(unit_name.casefold())
+    from_start = name in ("onset", "latency")
+    onsets = samples_at(read_numbers(cells), unit, from_start, recording)
+    if len(when) == 2:
+        stated = pd.to_numeric(table[when[1]], errors="coerce").to_numpy()
+        # mne-bids counts a sample from the start before cropping.
+        apart = min(
+            np.count_nonzero(np.abs(stated - first - onsets) > 2)
+            for first in (0, recording.signal.first_samp)
+        )
+        if apart:
+            warn(
+                f"The events' columns {name} and {when[1]} disagree in {apart} rows. "
+                f"Used {name}."
+            )
+    return onsets
+
+
+def _annotate(
+    table: pd.DataFrame, kinds: pd.Series, onsets: Array, recording: Recording
+) -> None:
+    """Mark the breaks and the bad stretches that some rows stand for."""
+    raw = recording.signal
+    durations = np.zeros(len(table))
+    for name in table:
+        plain, unit = split_unit(name.lower())
+        if plain == "duration" and len(table):
+            cells = table[name].str.strip().replace(["n/a", ""], "0")
+            durations = read_numbers(cells).clip(min=0) * SECONDS.get(unit, 1.0)
+    raw.annotations.append(
+        raw.first_time + onsets / recording.sfreq, durations, list(kinds)
+    )
