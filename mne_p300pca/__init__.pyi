@@ -18,6 +18,7 @@ from .classifiers import (
     P300Classifier,
     PeakClassifier,
     SelfTrainingP300,
+    find_delays,
     read_classifier,
 )
 from .core import (
@@ -98,6 +99,7 @@ __all__ = [
     "evaluate",
     "evaluate_study",
     "f_score",
+    "find_delays",
     "flash_order",
     "information_transfer_rate",
     "io",

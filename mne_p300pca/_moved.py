@@ -30,7 +30,7 @@ _MODULES = {
     "online._adapt": ["online.decoding._old_pickles"],
     "online._buffer": ["online.decoding._buffer"],
     "online._characters": ["online.decoding._boundaries"],
-    "online._learning": ["online.decoding._refits"],
+    "online._learning": ["online.decoding._refits", "online.decoding._history"],
     "online._model": ["online.decoding._model"],
     "online._speller": ["online.decoding._speller"],
     "speller._reading": ["speller.text._decoder", "speller.text._beam"],

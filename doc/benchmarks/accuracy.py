@@ -14,10 +14,11 @@ from mne_p300pca.classifiers import Design
 
 OURS = "P300Classifier"
 WITHOUT = {
-    "shrinkage chosen from the data": {"choose_shrinkage": False},
+    "shrinkage that follows channels and targets": {"choose_shrinkage": False},
     "soft clipping": {"clip": 1e6},
     "less weight for loud epochs": {"reweight": False},
     "shrinking weak components": {"low_rank": False},
+    "favouring the usual times": {"time_prior": False},
     "muting quiet times": {"envelope": 0},
     "the Bayesian refit": {"n_components": 0},
     "several latencies": {"jitter": 0},

@@ -7,16 +7,13 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from measure import save_table
-from peers import peers
 from recordings import (
-    characters_of,
     every_speller,
     figures,
     held_out,
     spellers,
     splits,
 )
-from release import released
 from replays import AdaptingSpeller, attempts, replay
 
 import mne_p300pca as p3
@@ -35,23 +32,6 @@ def save_people(name, rows, forms):
 
 def for_each(function, people):
     return Parallel(2)(delayed(function)(name, epochs) for name, epochs, _ in people)
-
-
-def two_characters():
-    rows = []
-    for name, epochs, _ in every_speller():
-        characters, size = characters_of(epochs), len(epochs.get_channel_types("eeg"))
-        # Each of the first pairs of characters calibrates, and all the others test.
-        pairs = splits(epochs, characters // 2, "short")
-        pairs = pairs[: min(4, (characters.max() + 1) // 2)]
-        methods = released("1594332").P300Classifier(), p3.P300Classifier()
-        methods += (peers(epochs.info["sfreq"], size)["pyRiemann, LR"],)
-        old, new, peer = (figures(held_out(m, epochs, pairs))[0] for m in methods)
-        rows.append((name, size, peer, old, new, new - old))
-    columns = ["Person", "Channels", "pyRiemann", "Fixed rule", "From the data", "Gain"]
-    table = pd.DataFrame(rows, columns=columns)
-    few = table[table["Channels"] <= 16].iloc[:, 2:].mean()
-    save_table("learning_two", [*rows, ("Mean", "≤ 16", *few)], columns)
 
 
 def filters():
@@ -163,7 +143,6 @@ def adapting():
 
 
 if __name__ == "__main__":
-    two_characters()
     filters()
     label_free()
     adapting()

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..core import START, Code, Seed, collect_warnings
+from ..core import START, Code, Seed, as_sentence, collect_warnings
 from ..online import Delivery, OnlineSpeller
 from ..speller import Closed, Copied, Decided, Idle, Revised, flash_order
 from ._folder import Folder
@@ -224,7 +224,7 @@ class Session:
         """Start a character that is due, or give up on one that is stuck."""
         now = self._head.now()
         trial = self._trial
-        if self._signal.trouble:
+        if self._trouble():
             self._end_trial()  # it goes on by itself: the person cannot press a key
         elif trial is None:
             if self._running and now > self._rest_from + self._timing.pause:
@@ -261,6 +261,11 @@ class Session:
         self._running = False
         self._end_trial()
 
+    def _trouble(self) -> str | None:
+        """Say why flashes would give no evidence."""
+        damage = self._speller.trouble
+        return self._signal.trouble or (damage and as_sentence(damage))
+
     def _tell(self, notice: str) -> None:
         self._notice = notice
         self._noticed_at = self._head.now()
@@ -296,7 +301,8 @@ class Session:
             "words": {key: offer.word for key, offer in view.offers.items()},
             "cue": view.cue,
             "chosen": self._chosen,
-            "notice": self._signal.trouble or self._folder.trouble or notice,
+            "notice": self._trouble() or self._folder.trouble or notice,
+            "badChannels": self._speller.bad_channels,
             "timing": asdict(self._timing),
         }
 
@@ -305,6 +311,8 @@ class Session:
             return "paused" if self._started else "ready"
         if self._signal.trouble:
             return "no signal"
+        if self._speller.trouble:
+            return "bad signal"
         if self.view.learning:
             return "learning" if self.view.cue is None else "copying"
         return "waiting" if self._looked_away else "typing"

@@ -74,6 +74,7 @@ def online(args: Namespace, say: Say) -> None:
         model,
         layout or COMPETITION_LAYOUT,
         language=language,
+        exclude=args.exclude if args.model else None,
         **given(args, "confidence", "max_repetitions", "target_rate", "start_marker"),
         **given(args, "adapt", "idle"),
     )

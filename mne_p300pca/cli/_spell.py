@@ -11,9 +11,11 @@ from ..classifiers import (
     P300Classifier,
     SelfTrainingP300,
     beats_chance,
+    find_delays,
     luck_limit,
     read_classifier,
     separation_of,
+    shifted,
 )
 from ..core import (
     COMPETITION_LAYOUT,
@@ -46,6 +48,8 @@ from ._options import (
     reader_options,
 )
 
+#: A smaller change of delay costs little, in seconds.
+_HARMFUL_DELAY = 0.04
 _SAVED = re.compile(r"[-_]epo\.fif(\.gz)?$", re.IGNORECASE)
 
 
@@ -73,6 +77,8 @@ def spell(args: Namespace, say: Say) -> None:
     if model is None or args.adapt:
         new = _read_speller(args.test, options, events[n_train:], layout)
         _warn_if_trained_on(args.test, args.train)
+        if isinstance(model, P300Classifier):
+            _follow_delays(model, new)
         for symbols in _self_train(new, model, args.max_repetitions, language):
             say(as_text(symbols))
         return
@@ -83,6 +89,8 @@ def spell(args: Namespace, say: Say) -> None:
             scores = model.decision_function(new)
         except ValueError as error:
             raise ValueError(f"{file}: {error}") from error
+        if isinstance(model, P300Classifier):
+            _warn_of_delay(file, model, new)
         symbols = speller.spell(scores, new, args.max_repetitions, language=language)
         say(as_text(symbols))
 
@@ -161,6 +169,28 @@ def _read_speller(
             f"{files[0]}: To spell, it needs --matrix, --menu or --layout."
         )
     return new
+
+
+def _follow_delays(model: P300Classifier, epochs: SliceableEpochs) -> None:
+    """Move each character's epochs in place, so that its response is as in training."""
+    delays = find_delays(model, epochs)
+    data = epochs.get_data(copy=False)
+    of_flash = epochs.metadata["character"].map(delays).to_numpy()
+    for delay in delays[delays != 0].unique():
+        rows = of_flash == delay
+        data[rows] = shifted(data[rows], -round(delay * epochs.info["sfreq"]))
+        count = (delays == delay).sum()
+        logger.info(f"Followed a delay of {delay:+.3f} s in {count} of the characters.")
+
+
+def _warn_of_delay(file: str, model: P300Classifier, epochs: SliceableEpochs) -> None:
+    delay = max(find_delays(model, epochs), key=abs)
+    if abs(delay) > _HARMFUL_DELAY:
+        warn(
+            f"{file}: the response comes {abs(delay):.2f} s "
+            f"{'later' if delay > 0 else 'earlier'} than in training, so this text may "
+            "be wrong. Give --adapt to follow that."
+        )
 
 
 def _self_train(

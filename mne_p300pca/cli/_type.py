@@ -88,7 +88,7 @@ def _check_options(args: Namespace) -> None:
         flag = f"--{name.replace('_', '-')}"
         if args.simulate:
             raise ValueError(f"{flag} describes an amplifier, so it needs --eeg.")
-        if args.model and name in ("picks", "exclude"):
+        if args.model and name == "picks":
             raise ValueError(
                 f"{flag} does not go with --model, which has its channels."
             )
@@ -122,6 +122,7 @@ def _speller_from(
         idle=True,
         language=language,
         completion_keys=keys,
+        exclude=args.exclude if model else None,
         **given(args, "confidence", "max_repetitions", "target_rate"),
     )
 

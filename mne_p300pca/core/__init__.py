@@ -45,6 +45,7 @@ from .flashes._cutting import (
     window_samples,
 )
 from .flashes._description import (
+    EXCLUDED,
     Description,
     account_lines,
     attach,
@@ -118,7 +119,7 @@ from .signals._units import (
     stream_volts,
     volts_per,
 )
-from .statistics._attention import Belief, Expected, weigh
+from .statistics._attention import Belief, Expected, attention_likelihoods, weigh
 from .statistics._evidence import Contrast, flash_ratios, symbol_evidence
 from .statistics._scores import (
     area_under_roc,

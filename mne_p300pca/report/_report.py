@@ -10,6 +10,7 @@ import mne
 import numpy as np
 
 from .. import viz
+from ..classifiers import P300Classifier
 from ..core import (
     Band,
     PathLike,
@@ -98,6 +99,7 @@ def _add_findings(page: Page, epochs: mne.BaseEpochs, result: Evaluation) -> lis
         summary.insert(0, "This EEG is simulated.")
     page.text("Summary", summary)
     _add_reading(page, epochs)
+    _add_repairs(page, epochs)
     _add_responses(page, epochs, [(p300 or clearest).channel, clearest.channel])
     add_trials(page, epochs, p300, (p300 or clearest).channel)
     _add_decoding(page, result)
@@ -116,6 +118,21 @@ def _add_reading(page: Page, epochs: mne.BaseEpochs) -> None:
                 "their markers. A peak outside the shaded stretch means that the "
                 "markers or the labels are out of step with the EEG.",
             )
+
+
+def _add_repairs(page: Page, epochs: mne.BaseEpochs) -> None:
+    with page.part("Failed channels") as title:
+        model = P300Classifier().fit(epochs, targets_of(epochs))
+        shares = (model.failed_channels(epochs) != "").mean()
+        often = [
+            f"{name} ({share:.0%})" for name, share in shares.items() if share >= 0.01
+        ]
+        page.figure(
+            title,
+            viz.plot_repairs(model, epochs, show=False),
+            "Where P300Classifier replaces a channel from the others, or leaves it "
+            f"out. In 1% of the epochs or more: {', '.join(often) or 'none'}.",
+        )
 
 
 def _add_responses(page: Page, epochs: mne.BaseEpochs, channels: list[str]) -> None:

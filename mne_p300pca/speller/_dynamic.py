@@ -214,6 +214,7 @@ class DynamicSpeller:
                 n_flashes=self.n_flashes,
                 attention=self.attention,
                 posterior=MappingProxyType(self.posterior),
+                lit=self._evidence.lit,
             )
         return self._snapshot
 

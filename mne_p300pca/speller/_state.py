@@ -85,6 +85,8 @@ class Snapshot:
     n_flashes: int
     attention: float
     posterior: Mapping[str, float]
+    #: Its flashes by symbols: true where the flash showed the symbol.
+    lit: Array = field(compare=False, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Figures. Each function returns a Matplotlib figure."""
 
-from ._checks import plot_lags
+from ._checks import plot_lags, plot_repairs
 from ._common import can_map
 from ._decoding import plot_accuracy, plot_patterns, plot_roc
 from ._latency import plot_alignment, plot_sorted_trials
@@ -26,6 +26,7 @@ __all__ = [
     "plot_latency",
     "plot_patterns",
     "plot_people",
+    "plot_repairs",
     "plot_roc",
     "plot_selection_path",
     "plot_sorted_trials",

@@ -7,8 +7,16 @@ from typing import TYPE_CHECKING
 import mne
 import numpy as np
 
-from ..core import CLEAR, LAGS, SOUND_LAGS, descriptions_of, pooled_strengths
-from ._common import TARGET, finish, subplots
+from ..classifiers import P300Classifier
+from ..core import (
+    CLEAR,
+    LAGS,
+    SOUND_LAGS,
+    EpochsLike,
+    descriptions_of,
+    pooled_strengths,
+)
+from ._common import OTHER, TARGET, finish, plain, subplots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,4 +62,55 @@ def plot_lags(
     axes.set(xlabel="Lag after the marker (s)", ylabel="Strength (deviations of luck)")
     axes.margins(x=0)
     axes.legend(frameon=False, fontsize="small")
+    return finish(figure, show)
+
+
+def plot_repairs(
+    model: P300Classifier,
+    epochs: EpochsLike,
+    *,
+    axes: Axes | None = None,
+    show: bool = True,
+) -> Figure:
+    """Plot which channels a classifier replaces in each epoch.
+
+    Parameters
+    ----------
+    model : P300Classifier
+        A fitted classifier.
+    epochs : mne.Epochs | array
+        The epochs, in the order recorded.
+    axes : matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
+    show : bool
+        Whether to show the figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A row for each channel, with a mark wherever it failed.
+    """
+    table = model.failed_channels(epochs)
+    n_channels = table.shape[1]
+    figure, axes = subplots(8, 1.6 + 0.13 * max(n_channels, 10), axes=axes)
+    colours = {"flat": OTHER, "noisy": TARGET, "marked bad": "0.3", "left out": "0.7"}
+    for state, colour in colours.items():
+        rows, channels = np.nonzero((table == state).to_numpy())
+        if len(rows):
+            width = max(0.8, 500 / len(table))
+            axes.vlines(
+                rows, channels - 0.4, channels + 0.4, colour, lw=width, label=state
+            )
+    axes.set_yticks(range(n_channels), map(plain, table.columns), size="small")
+    axes.set(
+        xlabel="Epoch", xlim=(-0.5, len(table) - 0.5), ylim=(n_channels - 0.5, -0.5)
+    )
+    if axes.collections:
+        legend = axes.legend(
+            frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=4
+        )
+        for line in legend.get_lines():
+            line.set_linewidth(6)
+    else:
+        axes.set_title("No channel failed")
     return finish(figure, show)

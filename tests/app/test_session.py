@@ -206,3 +206,22 @@ def test_a_full_disk_is_told_and_loses_nothing(learned, tmp_path, monkeypatch):
     raw = p3.io.read_continuous(desk.folder.path)[0]
     assert raw.n_times == desk.speller.n_samples
     assert np.isfinite(raw.get_data()).all()
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("n_dead", [1, 6])
+def test_dead_electrodes_are_named(learned, tmp_path, monkeypatch, n_dead):
+    desk = Desk(tmp_path / "s", "QZ", learned)
+    pull = desk.head.pull
+
+    def spoiled(timeout):
+        samples, stamps = pull(timeout)
+        samples[:n_dead] = 0
+        return samples, stamps
+
+    monkeypatch.setattr(desk.head, "pull", spoiled)
+    desk.run(5)
+    desk.type(60)
+    assert desk.state["badChannels"] == CHANNELS[:n_dead]
+    assert desk.text == ("QZ" if n_dead == 1 else "")
+    assert any(s["status"] == "typing" for s in desk.states) == (n_dead == 1)

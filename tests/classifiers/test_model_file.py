@@ -90,7 +90,7 @@ def test_never_overwrites_unasked_or_leaves_half_a_file(model, tmp_path, monkeyp
             model.save(path, overwrite=True)
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("m", "mine")]
     model.save(path, overwrite=True)
-    assert json.loads(path.read_text())["format_version"] == 2
+    assert json.loads(path.read_text())["format_version"] == 3
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_never_overwrites_unasked_or_leaves_half_a_file(model, tmp_path, monkeyp
         (lambda text: text[:500], "cut short"),
         (lambda text: "[1]", "not a classifier file"),
         (lambda text: text.replace("Pz", "Fz"), "checksum"),
-        (lambda text: text.replace('version": 1', 'version": 3'), "newer.*upgrade"),
+        (lambda text: text.replace('version": 1', 'version": 4'), "newer.*upgrade"),
     ],
 )
 def test_damaged_or_newer(edit, cause, tmp_path):

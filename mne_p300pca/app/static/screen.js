@@ -10,6 +10,7 @@ const STATUS = {
   typing: ["Typing", "Count the flashes of the key that you want."],
   waiting: ["Waiting for attention", "Nothing is typed while you look away."],
   "no signal": ["Waiting for EEG", "It goes on by itself when the signal is back."],
+  "bad signal": ["Bad signal", "Check the electrodes. It goes on by itself."],
   lost: ["Not connected", "The command has ended, or does not answer. The text is saved."],
   busy: ["Open elsewhere", "Another page is typing. Close it, and reload this one."],
 };
@@ -79,6 +80,8 @@ export function showStatus(status, running, cue = null) {
 
 export function showState(state) {
   showStatus(state.status, state.running, state.cue);
+  byId("electrodes").hidden = !state.badChannels.length;
+  write(byId("electrodes"), `Check electrode ${state.badChannels.join(", ")}`);
   const before = byId("text").textContent;
   write(byId("final"), state.final);
   write(byId("open"), state.open);

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import norm
 
-from ...core import Array, bin_means, chance_auc, flat
+from ...core import Array, batches, chance_auc, flat
 from ._noise import Design
+from ._repair import SOUND, ChannelModel
 
 #: The rate that epochs are binned to, in Hz: twice the band of evoked potentials.
 BIN_RATE = 40.0
@@ -26,21 +27,54 @@ class MatchedFilter:
     #: From the log of the likelihood ratio, summed over latencies, to log odds.
     slope: float
     intercept: float
+    #: What repairs a failed channel. Models of formats 1 and 2 have none.
+    channels: ChannelModel | None = None
+    #: The log odds of an epoch that gives no evidence, and those of the average epoch.
+    base_odds: float = 0.0
+    mean_odds: float = 0.0
 
     def typical_size(self, design: Design) -> float:
         """Return about how large the training signals were."""
         live = self.gain[self.gain > 0]
         return float(1 / np.median(live) / design.clip) if len(live) else 0.0
 
-    def log_odds(self, data: Array) -> Array:
-        """Score epochs of shape (n_epochs, n_channels, n_times)."""
-        return self.binned_log_odds(bin_means(data, self.bin_size))
-
     def binned_log_odds(self, binned: Array) -> Array:
         """Score binned epochs, overwriting them."""
-        X = saturate(binned, self.centre, self.gain)
-        linear = flat(X) @ flat(self.weights).T + self.offsets
-        return self.slope * np.logaddexp.reduce(linear, axis=1) + self.intercept
+        return self.assess(binned)[0]
+
+    def assess(self, binned: Array) -> tuple[Array, Array]:
+        """Return the log odds of binned epochs, and the states of their channels."""
+        states = self.prepare(binned)
+        linear = flat(binned) @ flat(self.weights).T + self.offsets
+        odds = self.slope * np.logaddexp.reduce(linear, axis=1) + self.intercept
+        if self.channels is not None and states.any():
+            failed = states != SOUND
+            # With less to go on, the average epoch lies nearer to the base rate.
+            lost = self.channels.lost_share(
+                self.weights[len(self.weights) // 2], failed
+            )
+            odds += lost * (self.base_odds - self.mean_odds)
+            odds[self.channels.too_many(failed)] = self.base_odds
+        return odds, states
+
+    def prepare(self, binned: Array) -> Array:
+        """Standardise, repair and saturate in place. Return the channels' states."""
+        states = np.zeros(binned.shape[:2], np.int8)
+        for rows in batches(len(binned), binned[0].size, 2**17):
+            X = standardise(binned[rows], self.centre, self.gain)
+            if self.channels is not None:
+                states[rows] = self.channels.failures(X)
+                if states[rows].any():
+                    self.channels.replace(X, states[rows] != SOUND)
+            saturate(X)
+        return states
+
+    def failures(self, binned: Array) -> Array:
+        """Return the state of each channel in binned epochs, which stay as they are."""
+        assert self.channels is not None
+        return self.channels.failures(
+            standardise(binned.astype(float), self.centre, self.gain)
+        )
 
 
 @dataclass
@@ -60,11 +94,16 @@ def bin_size(sfreq: float, n_times: int) -> int:
     return min(max(1, round(sfreq / BIN_RATE)), n_times)
 
 
-def saturate(X: Array, centre: Array, gain: Array) -> Array:
-    """Standardise and saturate in place."""
+def standardise(X: Array, centre: Array, gain: Array) -> Array:
+    """Centre and scale each channel in place."""
     X -= centre[:, None]
-    # This is the tanh, in half the time of NumPy's own.
-    X *= 2 * gain[:, None]
+    X *= gain[:, None]
+    return X.clip(-1e6, 1e6, out=X)
+
+
+def saturate(X: Array) -> Array:
+    """Take the tanh in place, in half the time of NumPy's own."""
+    X *= 2
     with np.errstate(over="ignore"):
         np.exp(X, out=X)
     X += 1

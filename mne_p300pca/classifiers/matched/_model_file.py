@@ -20,9 +20,10 @@ from ...core import (
     write_atomically,
 )
 from ._filter import FittedFilter, MatchedFilter
+from ._repair import FEWEST_BINS, ChannelModel
 
 FORMAT = "mne-p300pca classifier"
-VERSION = 2
+VERSION = 3
 MAX_BYTES = 64 * 2**20
 #: The longest epoch, in samples.
 _MAX_TIMES = 2**15
@@ -78,7 +79,7 @@ def read_model(path: Path) -> StoredModel:
             f"It has the newer format version {version}, and this release reads up to "
             f"{VERSION}: upgrade mne-p300pca."
         )
-    if version not in (1, 2) or document.get("sha256") != _checksum(
+    if version not in (1, 2, 3) or document.get("sha256") != _checksum(
         document.get("model")
     ):
         raise ValueError("It is damaged: its version or its checksum is wrong.")
@@ -91,6 +92,14 @@ def read_model(path: Path) -> StoredModel:
 def _checksum(model: Any) -> str:
     text = json.dumps(model, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _is_covariance(matrix: Array) -> bool:
+    variances = np.diag(matrix)
+    if variances.min() < 0 or not np.allclose(matrix, matrix.T):
+        return False
+    scale = np.sqrt(np.where(variances > 0, variances, 1))
+    return bool(np.linalg.eigvalsh(matrix / scale / scale[:, None])[0] > -1e-6)
 
 
 def _parse_signature(fields: dict[str, Any]) -> Signature:
@@ -152,6 +161,17 @@ def _parse(model: dict[str, Any], version: int) -> StoredModel:
         array(model, "spatial_patterns", n_patterns, n_channels),
         array(model, "temporal_patterns", n_patterns, n_bins),
     )
+    if version >= 3:
+        trained.filter.base_odds = float(array(parts, "base_odds"))
+        trained.filter.mean_odds = float(array(parts, "mean_odds"))
+        if parts["channels"] is not None:
+            matrices = [
+                array(parts["channels"], name, n_channels, n_channels)
+                for name in ("covariance", "step_covariance")
+            ]
+            if n_bins < FEWEST_BINS or not all(map(_is_covariance, matrices)):
+                raise ValueError("channels holds no covariances")
+            trained.filter.channels = ChannelModel(*matrices)
     if version == 1:
         return StoredModel(signature, np.array(classes), trained, None)
     for name, most in (("auc", 1), ("target_rate", 1), ("n_targets", 1e9)):

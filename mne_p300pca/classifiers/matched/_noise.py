@@ -1,19 +1,24 @@
 """The noise model and the templates that a matched filter is made of."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.linalg import toeplitz
 from scipy.ndimage import gaussian_filter1d
-from scipy.special import softmax
 
-from ...core import Array, area_under_roc, batches, flat, loudness_weights
+from ...core import Array, batches, flat, loudness_weights
 from ..linear._regression import fit_posterior
 
 #: Latencies to average over, in standard deviations of the jitter.
 LAGS = np.arange(-2.0, 3.0)
-#: The exponents of the shrinkage to try, over the usual one for so many channels.
-_FACTORS = np.array([0.7, 1.0, 1.3])
+#: The components of the response that a model shows.
+_N_PATTERNS = 6
+#: With so many targets, the exponent of the spatial shrinkage is half its largest.
+_FEW_TARGETS = 10
+#: Responses lie around this time, give or take so much, in seconds.
+_USUAL_TIME = 0.33
+_USUAL_SPREAD = 0.3
 
 
 @dataclass(frozen=True)
@@ -24,16 +29,20 @@ class Design:
     clip: float = 4.0
     #: Whether loud epochs count less in training.
     reweight: bool = True
-    #: Whether the spatial shrinkage is chosen from the data.
+    #: Whether failed channels are replaced.
+    repair: bool = True
+    #: Whether times count more the nearer they are to where responses usually lie.
+    time_prior: bool = True
+    #: Whether the spatial shrinkage follows the numbers of channels and targets.
     choose_shrinkage: bool = True
     #: Whether weak components of the response are shrunk.
     low_rank: bool = True
     #: The smoothness in seconds of the envelope that mutes times without a response.
     envelope: float = 0.05
     #: How many components the Bayesian regression refits.
-    n_components: int = 6
+    n_components: int = 8
     #: The standard deviation of the response's latency, in seconds.
-    jitter: float = 0.015
+    jitter: float = 0.01
 
 
 class NoiseModel:
@@ -59,10 +68,14 @@ class NoiseModel:
             part = flat((X[rows] * root[rows]).transpose(1, 0, 2))
             space += part @ part.T
         self._covariance = space
-        self._usual = min(1.0, 3.2 / np.sqrt(n_channels))
+        n_live = max(1, int(np.count_nonzero(np.diag(space))))
+        self._usual = min(1.0, 3.2 / np.sqrt(n_live))
         self.space = _whitener(
             space, n_epochs, self._usual if design.choose_shrinkage else 0.5
         )
+        times = start + (np.arange(n_bins) + 0.5) / rate
+        bump = np.exp(-(((times - _USUAL_TIME) / _USUAL_SPREAD) ** 2) / 2)
+        self._time_prior = 0.15 + bump if design.time_prior else np.ones(n_bins)
         for rows in chunks:
             part = (self.space @ X[rows] * root[rows]).reshape(-1, n_bins)
             time += part.T @ part
@@ -72,32 +85,20 @@ class NoiseModel:
 
     def whitened(self, kernel: Array) -> tuple[Array, Array]:
         """Return the epochs and their mean with white noise, then times ``kernel``."""
-        space = _whitener(self._covariance, len(self.X), _FACTORS[-1] * self._usual)
+        space = _whitener(self._covariance, len(self.X), 1.3 * self._usual)
         time = self.time @ kernel
         epochs = space @ self.X @ time * self.trust[:, None, None]
         return epochs, space @ self.mean @ time
 
-    def choose_shrinkage(self, labels: Array, folds: Array, use: Array) -> None:
-        """Set the spatial shrinkage by how well plain templates separate the folds.
+    def shrink_for(self, n_targets: float) -> None:
+        """Set the spatial shrinkage: more of it for many channels, and for few targets.
 
-        Many channels want much of it and few want little, but people differ. The
-        exponents are averaged by their merit, since a short calibration is too noisy
-        to pick one.
+        Whitening turns up the weak directions, and with them the errors of a template
+        that few targets gave.
         """
-        differences = [
-            self.difference(labels, use & (folds != fold)) for fold in np.unique(folds)
-        ]
-        merits = []
-        for exponent in self._usual * _FACTORS:
+        if self.design.choose_shrinkage:
+            exponent = 1.2 * self._usual * n_targets / (n_targets + _FEW_TARGETS)
             self.space = _whitener(self._covariance, len(self.X), exponent)
-            filters = np.array([self._template(d)[0].ravel() for d in differences])
-            scores = flat(self.X) @ filters.T
-            scores /= scores.std(axis=0).clip(min=1e-300)
-            held_out = scores[np.arange(len(folds)), folds]
-            merits.append(area_under_roc(held_out[use], labels[use]))
-        belief = softmax(15 * np.sqrt(labels @ use) * np.array(merits))
-        exponent = self._usual * belief @ _FACTORS
-        self.space = _whitener(self._covariance, len(self.X), exponent)
 
     def difference(self, labels: Array, train: Array) -> Array:
         """Return the mean target less the mean non-target, also for unsure labels."""
@@ -130,7 +131,7 @@ class NoiseModel:
         """Return maps and waveforms whose products add up to the response."""
         difference = self.difference(labels, np.ones(len(labels), bool))
         maps, strength, waves = self._components(difference)
-        count = max(1, self.design.n_components)
+        count = _N_PATTERNS
         spatial = np.linalg.solve(self.space, maps[:, :count])
         temporal = np.linalg.solve(self.time, (waves.T * strength)[:, :count])
         return spatial.T, temporal.T
@@ -138,7 +139,8 @@ class NoiseModel:
     def _template(self, difference: Array) -> tuple[Array, Array, Array]:
         """Return the plain matched filter, its shrunk maps, and its envelope."""
         design = self.design
-        maps, strength, waves = self._components(difference)
+        root = np.sqrt(self._time_prior)
+        maps, strength, waves = self._components(difference, root)
         # Noise spreads evenly over the components and the times; the response does not.
         share = strength / (strength[0] or 1.0) if design.low_rank else strength**0
         template = maps * (share * strength) @ waves
@@ -146,11 +148,15 @@ class NoiseModel:
         if design.envelope and template.any():
             power = (template**2).sum(axis=0)
             power = gaussian_filter1d(power, design.envelope * self.rate)
-            envelope = power / (power + power.mean())
-        return self.space @ (template * envelope) @ self.time, maps * share, envelope
+            envelope = power / (power + 3 * power.mean())
+        plain = self.space @ (template * envelope * root) @ self.time
+        return plain, maps * share, envelope * self._time_prior
 
-    def _components(self, difference: Array) -> tuple[Array, Array, Array]:
-        return np.linalg.svd(self.space @ difference @ self.time, full_matrices=False)
+    def _components(
+        self, difference: Array, by_time: Any = 1.0
+    ) -> tuple[Array, Array, Array]:
+        white = self.space @ difference @ self.time
+        return np.linalg.svd(white * by_time, full_matrices=False)
 
 
 def _whitener(covariance: Array, n_epochs: int, exponent: float = 0.5) -> Array:
@@ -159,10 +165,16 @@ def _whitener(covariance: Array, n_epochs: int, exponent: float = 0.5) -> Array:
     The oracle-approximating shrinkage (Chen et al. 2010) is best for the covariance
     itself. Its inverse is far more fragile, so an ``exponent`` below 1 shrinks more.
     """
-    power, axes = np.linalg.eigh(covariance)
-    power = power.clip(min=0) / power.mean() if power.any() else power + 1
+    whitener = np.eye(len(covariance))
+    live = np.diag(covariance) > 0  # a channel that is left out must change nothing
+    if not live.any():
+        return whitener
+    block = np.ix_(live, live)
+    power, axes = np.linalg.eigh(covariance[block])
+    power = power.clip(min=0) / power.mean()
     size = len(power)
     spread = power.var()
     oracle = (1 + spread + size) / ((n_epochs + 1) * max(spread, 1e-12))
     shrinkage = min(1.0, oracle) ** exponent
-    return axes / np.sqrt((1 - shrinkage) * power + shrinkage) @ axes.T
+    whitener[block] = axes / np.sqrt((1 - shrinkage) * power + shrinkage) @ axes.T
+    return whitener

@@ -5,6 +5,8 @@ from typing import Any, Self
 
 import mne
 import numpy as np
+import pandas as pd
+from mne.utils import warn
 from sklearn.utils.validation import check_is_fitted
 
 from ...core import (
@@ -24,7 +26,12 @@ from ..linear._calibration import FlashClassifier
 from ._filter import FittedFilter, bin_size
 from ._model_file import StoredModel, read_model, write_model
 from ._noise import Design
+from ._repair import SOUND
 from ._training import TrainingSet, fit_labelled
+
+#: Among so many epochs or more, a channel that fails in over this share gets a warning.
+_TELLING = 20
+_OFTEN = 0.25
 
 
 class P300Classifier(FlashClassifier, EpochsEstimator):
@@ -32,7 +39,8 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
 
     It whitens the background EEG in space and in time, keeps what stands out of the
     target response there, and matches each epoch against it at a few latencies.
-    See :doc:`/classifier`.
+    A channel that fails is replaced from the others. See :doc:`/classifier` and
+    :doc:`/faults`.
 
     Parameters
     ----------
@@ -49,7 +57,9 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
     classes_ : array, shape (2,)
         The non-target and the target label.
     ch_names_ : list of str
-        The channels that it uses.
+        The channels that it takes.
+    bad_channels_ : list of str
+        Those of them that it leaves out, since they failed in training.
     spatial_patterns_ : array, shape (n_components, n_channels)
         The scalp maps of the target response, most telling first, with a peak of 1.
     temporal_patterns_ : array, shape (n_components, n_bins)
@@ -98,8 +108,38 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
 
     def decision_function(self, X: EpochsLike) -> Array:
         """Return the log odds that each epoch is a target."""
-        data = self._input(X).data
-        return self._direction * self._filter.log_odds(data)
+        batch = self._mendable(X)
+        odds, states = self._filter.assess(bin_means(batch.data, self._filter.bin_size))
+        if len(states) >= _TELLING and states.any():
+            self._warn_of_failures(batch, states)
+        return self._direction * odds
+
+    def failed_channels(self, X: EpochsLike) -> pd.DataFrame:
+        """Tell which channels are replaced from the others when epochs are scored.
+
+        Parameters
+        ----------
+        X : Epochs | array, shape (n_epochs, n_channels, n_times)
+            The epochs.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each epoch and a column for each channel. A cell is ``"flat"``,
+            ``"noisy"``, ``"marked bad"``, ``"left out"`` (in training), or empty.
+        """
+        batch = self._mendable(X)
+        states = self._filter.prepare(bin_means(batch.data, self._filter.bin_size))
+        words = np.array(["", "flat", "noisy"], object)[states]
+        words[:, np.isin(batch.signature.names, batch.bad)] = "marked bad"
+        words[:, self._filter.gain == 0] = "left out"
+        return pd.DataFrame(words, columns=self.signature_.names)
+
+    @property
+    def bad_channels_(self) -> list[str]:
+        """The channels that were left out, since they failed in training."""
+        check_is_fitted(self, "classes_")
+        return np.array(self.signature_.names)[self._filter.gain == 0].tolist()
 
     @property
     def times_(self) -> Array:
@@ -152,6 +192,32 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
         self.classes_ = stored.classes
         self._adopt(stored.trained, stored.layout)
         self._size = self._filter.typical_size(self._design)
+
+    def _mendable(self, X: EpochsLike) -> Batch:
+        """Take input in which channels may be marked bad, if they can be replaced."""
+        if not hasattr(self, "_filter"):
+            check_is_fitted(self, "classes_")
+        return self._input(X, may_be_bad=self._filter.channels is not None)
+
+    def _warn_of_failures(self, batch: Batch, states: Array) -> None:
+        assert self._filter.channels is not None
+        lost = self._filter.channels.too_many(states).mean()
+        shares = (states != SOUND).mean(axis=0)
+        failing = [
+            f"{name} ({share:.0%})"
+            for name, share in zip(batch.signature.names, shares, strict=True)
+            if share > _OFTEN and name not in batch.bad
+        ]
+        if lost > _OFTEN:
+            warn(
+                f"Most channels are flat or noisy in {lost:.0%} of the epochs, so "
+                "those scores carry no evidence. Check the electrodes, and the unit."
+            )
+        elif failing:
+            warn(
+                "These channels are flat or noisy in many epochs, and were replaced "
+                f"from the others there: {', '.join(failing)}."
+            )
 
     def _fit_labelled(self, batch: Batch, y: Any) -> tuple[Array, Array]:
         """Fit, and return which epochs are targets and their held-out log odds."""

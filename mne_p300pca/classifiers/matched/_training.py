@@ -3,13 +3,18 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import logit
 
-from ...core import Array, area_under_roc, class_folds, flat, inverse_scale
+from ...core import Array, area_under_roc, batches, class_folds, flat, inverse_scale
 from ..linear._calibration import fit_sigmoid
-from ._filter import FittedFilter, MatchedFilter, saturate
+from ._filter import FittedFilter, MatchedFilter, saturate, standardise
 from ._noise import LAGS, Design, NoiseModel
+from ._repair import FEWEST_BINS, SOUND, ChannelModel
+from ._screening import screen
 
 _N_FOLDS = 5
+#: With more channels, their covariance would not fit into a model file.
+_MOST_CHANNELS = 512
 
 
 _LAG_PRIOR = -(LAGS**2) / 2
@@ -21,18 +26,25 @@ class TrainingSet:
     def __init__(
         self, X: Array, size: int, sfreq: float, tmin: float, design: Design
     ) -> None:
-        sample = X[:: max(1, len(X) // 250)]
+        sound = screen(X)
+        rows = np.flatnonzero(sound.epochs)
+        sample = X[rows[:: max(1, len(rows) // 250)]]
         self.size = size
         self.centre = np.median(sample, axis=(0, 2))
         deviation = np.median(np.abs(sample - self.centre[:, None]), axis=(0, 2))
         deviation[deviation <= 1e-12 * np.abs(self.centre)] = 0
+        deviation[~sound.channels] = 0
         if not deviation.any():
             raise ValueError("Every channel is flat for most of the time.")
         self.span = 1.4826 * design.clip * deviation
         self.gain = inverse_scale(self.span)
-        self.noise = NoiseModel(
-            saturate(X, self.centre, self.gain), sfreq / size, tmin, design
-        )
+        standardise(X, self.centre, self.gain)
+        self.channels = None
+        if design.repair and X.shape[2] >= FEWEST_BINS and X.shape[1] <= _MOST_CHANNELS:
+            self.channels = ChannelModel.fit(X[rows[:: len(rows) // 600 + 1]])
+            for part in batches(len(X), X[0].size, 2**17):
+                self.channels.replace(X[part], self.channels.failures(X[part]) != SOUND)
+        self.noise = NoiseModel(saturate(X), sfreq / size, tmin, design)
 
     def finish(
         self,
@@ -58,6 +70,9 @@ class TrainingSet:
             offsets,
             slope,
             intercept,
+            self.channels,
+            base_odds=float(logit(np.clip(labels.mean(), 1e-6, 1 - 1e-6))),
+            mean_odds=float(slope * summed.mean() + intercept),
         )
         spatial, temporal = self.noise.patterns(labels)
         spatial *= self.span
@@ -78,8 +93,7 @@ def fit_labelled(training: TrainingSet, is_target: Array) -> tuple[FittedFilter,
     noise = training.noise
     # Stretches of time, cut for each class so that every fold holds both.
     folds = class_folds(is_target, min(_N_FOLDS, is_target.sum(), (~is_target).sum()))
-    if noise.design.choose_shrinkage:
-        noise.choose_shrinkage(is_target, folds, folds >= 0)
+    noise.shrink_for(is_target.sum())
     held_out = np.zeros((len(folds), len(LAGS)))
     for fold in np.unique(folds):
         test = folds == fold

@@ -109,7 +109,10 @@ class _Climb:
             doubt = 0.35 + 2 / np.sqrt(self._n_old)
             self.expected = Expected(separation_of(initial), doubt)
             gain = np.where(training.gain > 0, training.gain, np.inf)
-            weights = initial.filter.weights * (initial.filter.gain / gain)[:, None]
+            weights = initial.filter.weights
+            if initial.filter.channels is not None:
+                weights = initial.filter.channels.without(weights, training.gain == 0)
+            weights = weights * (initial.filter.gain / gain)[:, None]
             self._old, self._old_scores = _unit(weights, self._score(weights))
 
     def first_scores(self) -> Array | None:
@@ -122,8 +125,8 @@ class _Climb:
 
     def finish(self, belief: Belief) -> UnlabelledFit:
         labels, use = self._labels(belief)
-        if self._folds.any() and use.any():
-            self._noise.choose_shrinkage(labels, self._folds, use)
+        if use.any():
+            self._noise.shrink_for(float(labels @ use))
         belief, held_out, share, size = self._step(belief)
         labels, use = self._labels(belief)
         weights = (1 - share) / size * self._weights(labels, use)

@@ -154,8 +154,11 @@ class SelfTrainingP300(P300Classifier):
             check_is_fitted(self.initial)
         if not isinstance(self.initial, P300Classifier):
             return self._fit_input(X)
-        batch = read_input(X, fitted=self.initial.signature_)
-        self._fit_input(batch.wrap(batch.data))
+        batch = read_input(X, fitted=self.initial.signature_, may_be_bad=True)
+        if batch.bad:
+            self._remember(batch.signature, None)
+        else:
+            self._fit_input(batch.wrap(batch.data))
         return batch
 
     def _give_labels(self, characters: list[Character], labels: pd.Series) -> None:

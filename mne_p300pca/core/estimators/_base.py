@@ -58,10 +58,10 @@ class EpochsEstimator(BaseEstimator):
         self.ch_names_ = signature.names
         self.n_features_in_ = signature.n_channels
 
-    def _input(self, X: EpochsLike) -> Batch:
+    def _input(self, X: EpochsLike, may_be_bad: bool = False) -> Batch:
         if not hasattr(self, "signature_"):
             check_is_fitted(self, "signature_")
-        batch = read_input(X, fitted=self.signature_)
+        batch = read_input(X, fitted=self.signature_, may_be_bad=may_be_bad)
         _check_size(batch.data, self._size)
         return batch
 

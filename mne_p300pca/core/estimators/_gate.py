@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import check_array
 
+from ..flashes._description import EXCLUDED, descriptions_of
 from ..signals._channels import data_channels, find_channel
 from ..signals._clock import same_rate
 from ..signals._epochs import epochs_like, is_epochs_list, loaded, stack_epochs
@@ -29,6 +30,8 @@ class Batch:
     data: Array
     signature: Signature
     epochs: mne.BaseEpochs | None = None
+    #: The channels that were marked bad or excluded, and so hold zeros.
+    bad: tuple[str, ...] = ()
 
     @property
     def metadata(self) -> pd.DataFrame | None:
@@ -63,10 +66,15 @@ def read_input(
     tmin: float = 0.0,
     fitted: Signature | None = None,
     any_window: bool = False,
+    may_be_bad: bool = False,
 ) -> Batch:
-    """Check Epochs, a list of Epochs or an array, against ``fitted`` if given."""
+    """Check Epochs, a list of Epochs or an array, against ``fitted`` if given.
+
+    With ``may_be_bad``, a channel of ``fitted`` may be marked bad or excluded.
+    """
     if is_epochs(X):
-        batch = _from_epochs(stack_epochs(X) if is_epochs_list(X) else X, fitted)
+        epochs = stack_epochs(X) if is_epochs_list(X) else X
+        batch = _from_epochs(epochs, fitted, may_be_bad)
     else:
         data = _as_array(X)
         if fitted is None:
@@ -105,19 +113,27 @@ def _as_array(X: Any) -> Array:
     return np.asarray(X)
 
 
-def _from_epochs(epochs: mne.BaseEpochs, fitted: Signature | None) -> Batch:
+def _from_epochs(
+    epochs: mne.BaseEpochs, fitted: Signature | None, may_be_bad: bool
+) -> Batch:
     epochs = loaded(epochs)
     if not len(epochs):
         raise ValueError("There are no epochs: all were dropped or none selected.")
     names = data_channels(epochs.info)
+    bad: list[str] = []
     if fitted is not None and fitted.ch_names is not None:
         own = [_own_name(name, epochs.ch_names) for name in fitted.ch_names]
         present = set(epochs.ch_names) - set(epochs.info["bads"])
-        if missing := [name for name in own if name not in present]:
+        missing = [name for name in own if name not in present]
+        if missing and may_be_bad:
+            given_up = _given_up(epochs)
+            bad = [name for name in missing if find_channel(name, given_up) is not None]
+            missing = [name for name in missing if name not in bad]
+        if missing:
             raise ValueError(
                 f"Channels seen in fit are missing or marked bad: {', '.join(missing)}."
             )
-        if others := [name for name in own if name not in names]:
+        if others := [name for name in own if name not in names + bad]:
             warn(
                 f"The model uses {', '.join(others)}, which these epochs do not count "
                 "as EEG. A label or marker among them makes its scores worthless: "
@@ -127,8 +143,11 @@ def _from_epochs(epochs: mne.BaseEpochs, fitted: Signature | None) -> Batch:
     if not names:
         raise ValueError("The epochs have no good data channel.")
     data = epochs.get_data(copy=False)
-    if names != epochs.ch_names:
-        data = data[:, [epochs.ch_names.index(name) for name in names]]
+    if bad or names != epochs.ch_names:
+        data = data[
+            :, [0 if name in bad else epochs.ch_names.index(name) for name in names]
+        ]
+        data[:, np.isin(names, bad)] = 0
     signature = Signature(
         len(names),
         len(epochs.times),
@@ -137,7 +156,18 @@ def _from_epochs(epochs: mne.BaseEpochs, fitted: Signature | None) -> Batch:
         float(epochs.tmin),
         Band.of(epochs.info),
     )
-    return Batch(_as_array(data), signature, epochs)
+    return Batch(_as_array(data), signature, epochs, tuple(bad))
+
+
+def _given_up(epochs: mne.BaseEpochs) -> list[str]:
+    """Return the channels that are marked bad, or that were read with exclude=."""
+    excluded = [
+        name
+        for file in descriptions_of(epochs)
+        for name, reason in file.left_out.items()
+        if reason == EXCLUDED
+    ]
+    return sorted({*epochs.info["bads"], *excluded})
 
 
 def _own_name(name: str, names: list[str]) -> str:
@@ -159,7 +189,7 @@ def _at_fitted_rate(batch: Batch, fitted: Signature, any_window: bool) -> Batch:
         return batch
     data = batch.data.take(early + np.arange(fitted.n_times), axis=2, mode="clip")
     signature = replace(got, n_times=fitted.n_times, tmin=fitted.tmin)
-    return Batch(data, signature, batch.epochs)
+    return replace(batch, data=data, signature=signature)
 
 
 def _check_match(got: Signature, fitted: Signature) -> None:

@@ -15,6 +15,9 @@ ROLES = ("target", "non-target", "unlabelled", "ignored")
 _KEY = "mne_p300pca"
 _MOST_LISTED = 40
 
+#: Why a channel is left out, if the user said so.
+EXCLUDED = "excluded"
+
 
 @dataclass
 class Description:

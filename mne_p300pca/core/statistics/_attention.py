@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import logit, logsumexp, softmax
 
 from ..flashes._character import Character
-from ..support._arrays import Array
+from ..support._arrays import Array, log_mean
 from ._evidence import Contrast
 
 #: The separations to try: the distance of the classes, in deviations of one class.
@@ -87,6 +87,21 @@ def weigh(
         evidence=best_evidence,
         posterior=softmax(best_evidence + prior, axis=1),
         attended=is_given | (attending[share, best] > np.log(idle[share, 0])),
+    )
+
+
+def attention_likelihoods(scores: Array, lit: Array, separation: float) -> Array:
+    """Return the log likelihood ratio of some symbol against none, in one character.
+
+    Each row of ``scores`` is another way of scoring its flashes.
+    """
+    lit = lit[:, lit.any(axis=0)].astype(float)
+    distance = separation / np.sqrt(_widening(float(lit.mean()), separation))
+    centred = scores - scores.mean(axis=1, keepdims=True)
+    spread = centred.std(axis=1, keepdims=True).clip(min=1e-300)
+    standard = (centred / spread).clip(-3.5, 3.5)
+    return np.array(
+        [log_mean(Contrast.of(row, lit).evidence(distance)) for row in standard]
     )
 
 

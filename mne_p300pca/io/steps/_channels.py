@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core import (
+    EXCLUDED,
     Array,
     Description,
     Picks,
@@ -97,7 +98,7 @@ def check_channels(
     reasons = _rename(recording, list(numbers.values()), options)
     numbers = dict(zip(numbers, _signal_channels(recording).values(), strict=True))
     picked = _resolve("picks", options.picks, numbers)
-    unwanted = dict.fromkeys(_resolve("exclude", options.exclude, numbers), "excluded")
+    unwanted = dict.fromkeys(_resolve("exclude", options.exclude, numbers), EXCLUDED)
     if options.picks is not None:
         unwanted = {
             n: "not picked" for n in numbers.values() if n not in picked

@@ -9,12 +9,16 @@ from scipy.special import expit, logit
 from ...classifiers import P300Classifier
 from ...core import Array, Character, Signature, bin_means
 from ...speller import Closed, Copied, DynamicSpeller, Rescored
-from ._refits import MOST_FLASHES, PastCharacter, Refitter
+from ._drift import DelayTracker
+from ._history import PastCharacter
+from ._refits import MOST_FLASHES, Refitter
 
 #: A character with fewer sound flashes than this teaches nothing.
 _FEWEST_FLASHES = 4
 #: The characters that are scored again after a refit. Older ones are final.
 _RESCORED = 32
+#: The delay is weighed within a character after each so many flashes.
+_WEIGH_EVERY = 12
 
 
 class Adapter:
@@ -26,15 +30,33 @@ class Adapter:
         #: The latest binned epochs, which end with those of the current character.
         most = speller.max_repetitions * len(speller.layout)
         self.recent: deque[Array] = deque(maxlen=max(most, MOST_FLASHES))
+        self.delays = DelayTracker(refitter.signature, refitter.size, most)
+        #: The character and the flash at which the delay was last weighed.
+        self._weighed_at = (0, 0)
 
-    def score(self, epoch: Array) -> float:
+    @property
+    def margin(self) -> int:
+        """The samples before an epoch that ``score`` can use."""
+        return self.delays.reach * self.refitter.size
+
+    @property
+    def delay(self) -> int:
+        """The samples by which responses now come later than in training."""
+        return self.delays.n_bins * self.refitter.size
+
+    def score(self, epoch: Array, before: Array | None = None) -> float:
         """Return the chance that an epoch is a target."""
+        if before is None:
+            before = np.zeros((len(epoch), self.margin))
+        before = before * epoch.any(axis=1, keepdims=True)  # a dead channel stays flat
+        self._before = bin_means(before, self.refitter.size).astype(np.float32)
         self._scored = bin_means(epoch, self.refitter.size).astype(np.float32)
         return float(self._chances(self.refitter.score(self._scored[np.newaxis]))[0])
 
     def keep_last(self) -> None:
         """Keep the epoch that was scored last, since the speller is about to get it."""
         self.recent.append(self._scored)
+        self.delays.keep(self._before, self._scored)
 
     def remember(self, closed: Closed) -> None:
         """Learn from the character that has just closed."""
@@ -48,11 +70,25 @@ class Adapter:
         rows = np.arange(len(binned))
         character = Character(rows, closed.lit, known, closed.log_prior)
         log_odds = self.refitter.score(binned)
-        self.refitter.add(PastCharacter(closed.number, character, binned, log_odds))
+        past = PastCharacter(closed.number, character, binned, log_odds)
+        trusted = self.refitter.trained if self.refitter.reliable else None
+        change = self.delays.close(trusted, past)
+        if change:
+            self._move(change)
+        elif self.refitter.add(past):
+            self.rescore()
 
     def advance(self, now: float, last: bool = False) -> None:
-        """Take up a refit that is due at this time of the stream."""
+        """Take up a refit that is due at this time of the stream, and a new delay."""
         if self.refitter.advance(now, last):
+            self.rescore()
+        n_flashes = self._speller.n_flashes
+        if n_flashes and not n_flashes % _WEIGH_EVERY and self.refitter.reliable:
+            self._weigh_delay()
+
+    def welcome_back(self, channels: Array) -> None:
+        """Use channels again that have recovered."""
+        if self.refitter.welcome_back(channels):
             self.rescore()
 
     def rescore(self) -> None:
@@ -68,6 +104,25 @@ class Adapter:
         ]
         current = self.refitter.score(self._last(self._speller.n_flashes))
         self._speller.rescore(self._chances(current), closed, self.refitter.reliable)
+
+    def _weigh_delay(self) -> None:
+        snapshot = self._speller.snapshot
+        moment = (snapshot.number, snapshot.n_flashes)
+        if moment != self._weighed_at and self.refitter.trained is not None:
+            self._weighed_at = moment
+            change = self.delays.change_within(self.refitter.trained, snapshot.lit)
+            if change:
+                self._move(change)
+
+    def _move(self, change: int) -> None:
+        """Cut the recent flashes at another delay, and read them again."""
+        trained = self.refitter.trained
+        assert trained is not None
+        closed, current = self.delays.move(trained, change, self._speller.n_flashes)
+        self.recent.clear()
+        self.recent.extend(current)
+        self.refitter.take_again(closed)
+        self.rescore()
 
     def _last(self, count: int) -> Array:
         return np.array(list(self.recent)[len(self.recent) - count :])

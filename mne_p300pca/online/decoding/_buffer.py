@@ -15,11 +15,26 @@ _ALL_FLAT = -3
 class DamagedError(Exception):
     """An epoch cannot be trusted; the message says why."""
 
+    def __init__(self, message: str, channel: int | None = None) -> None:
+        super().__init__(message)
+        #: The channel that is to blame, if there is one.
+        self.channel = channel
+
 
 class SignalBuffer:
-    """A ring of filtered samples. The filter starts anew after each damaged stretch."""
+    """A ring of filtered samples. The filter starts anew after each damaged stretch.
 
-    def __init__(self, signature: Signature, reject: float | None) -> None:
+    With ``mends``, the model can replace a channel. One that is damaged is then set to
+    zero, and only over half of them damage an epoch.
+    """
+
+    #: For each channel and sample, whether it is stuck or missing. None unless it
+    #: mends.
+    _dead: Array | None = None
+
+    def __init__(
+        self, signature: Signature, reject: float | None, mends: bool = False
+    ) -> None:
         assert signature.band is not None
         self._signature = signature
         self._reject = reject
@@ -30,6 +45,8 @@ class SignalBuffer:
         self._ring = np.zeros((signature.n_channels, size))
         #: For each sample: sound, a kind of damage, or the index of a stuck channel.
         self._faults = np.full(size, _SOUND)
+        if mends:
+            self._dead = np.zeros(self._ring.shape, bool)
         self.n_samples = 0
         # EEG does not hold one value for this long, even when coarsely quantised.
         self._stuck_after = max(8, round(0.03 * signature.rate))
@@ -40,7 +57,13 @@ class SignalBuffer:
     def add(self, chunk: Array) -> Array:
         """Take up to ``step`` samples; return them filtered, with NaN where damaged."""
         index = self.n_samples + np.arange(chunk.shape[1])
-        faults = self._find_faults(chunk)
+        present = np.isfinite(chunk)
+        if self._dead is not None and not present.all():
+            chunk = self._bridged(chunk, present)
+        faults, stuck = self._find_faults(chunk)
+        if self._dead is not None:
+            self._dead[:, index % len(self._faults)] = stuck | ~present
+            faults[faults >= 0] = _SOUND
         if (faults == _SOUND).all():
             filtered = self._filter(chunk)
         else:
@@ -70,26 +93,52 @@ class SignalBuffer:
         if (faults == _ALL_FLAT).any():
             raise DamagedError("every channel is flat or saturated")
         if faults.max() >= 0:
-            raise DamagedError(f"channel {names[faults.max()]} is saturated or stuck")
-        epoch = self._ring.take(index % len(self._faults), axis=1)
-        if self._reject and (spans := np.ptp(epoch, axis=1)).max() > self._reject:
+            channel = int(faults.max())
+            raise DamagedError(
+                f"channel {names[channel]} is saturated or stuck", channel
+            )
+        epoch = self._ring.take(index, axis=1, mode="wrap")
+        spans = np.ptp(epoch, axis=1)
+        failed = spans > (self._reject or np.inf)
+        if failed.any() and (self._dead is None or failed.mean() > 0.5):
             raise DamagedError(
                 f"channel {names[spans.argmax()]} swings by over {self._reject:g} V; "
-                "check the electrode, and that the unit is right"
+                "check the electrode, and that the unit is right",
+                int(spans.argmax()) if failed.sum() == 1 else None,
             )
+        if self._dead is not None:
+            failed |= self._dead.take(index, axis=1, mode="wrap").any(axis=1)
+            epoch[failed] = 0
         return epoch
 
-    def _find_faults(self, chunk: Array) -> Array:
+    def before(self, start: int, count: int) -> Array:
+        """Return some samples before an epoch, with zeros where there are none."""
+        index = np.arange(start - count, start)
+        held = index >= max(0, self.n_samples - len(self._faults))
+        return np.nan_to_num(self._ring.take(index, axis=1, mode="wrap")) * held
+
+    def _bridged(self, chunk: Array, present: Array) -> Array:
+        """Let a channel that is missing beside the others hold its last value."""
+        values = np.hstack([np.nan_to_num(self._last), chunk])
+        latest = np.maximum.accumulate(present * np.arange(1, values.shape[1]), axis=1)
+        bridged = np.take_along_axis(values, latest, axis=1)
+        bridged[:, ~present.any(axis=0)] = np.nan
+        return bridged
+
+    def _find_faults(self, chunk: Array) -> tuple[Array, Array]:
+        """Return the state of each sample, and where each channel is stuck."""
         faults = np.full(chunk.shape[1], _MISSING)
+        stuck = np.zeros(chunk.shape, bool)
         finite = np.isfinite(chunk).all(axis=0)
         if finite.any():
-            faults[finite] = self._find_stuck(chunk[:, finite])
-        return faults
+            faults[finite], stuck[:, finite] = self._find_stuck(chunk[:, finite])
+        return faults, stuck
 
-    def _find_stuck(self, chunk: Array) -> Array:
+    def _find_stuck(self, chunk: Array) -> tuple[Array, Array]:
         index = self._n_finite + np.arange(chunk.shape[1])
         self._n_finite += len(index)
         faults = np.full(len(index), _SOUND)
+        stuck = np.zeros(chunk.shape, bool)
         changed = chunk != np.hstack([self._last, chunk[:, :-1]])
         self._last = chunk[:, -1:].copy()
         if changed.all():
@@ -102,4 +151,4 @@ class SignalBuffer:
             stuck = held & (since > 0)
             faults = np.where(stuck.any(axis=0), stuck.argmax(axis=0), faults)
             faults[held.all(axis=0)] = _ALL_FLAT
-        return faults
+        return faults, stuck

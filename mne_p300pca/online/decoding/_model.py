@@ -9,14 +9,17 @@ import numpy as np
 from scipy.special import expit
 from sklearn.pipeline import Pipeline
 
+from ...classifiers import MatchedFilter, P300Classifier
 from ...core import (
     LIVE,
     Array,
     Band,
+    Picks,
     Signature,
     check_number,
     collect_warnings,
     find_channel,
+    listed,
     read_input,
     warn,
 )
@@ -65,6 +68,29 @@ def last_step(model: Any) -> Any:
     return (
         last_step(model.best_estimator_) if hasattr(model, "best_estimator_") else model
     )
+
+
+def repairing_filter(model: Any) -> MatchedFilter | None:
+    """Return a model's filter, if it can replace a failed channel."""
+    if not isinstance(model, P300Classifier):
+        return None
+    matched = model.to_stored().trained.filter
+    return None if matched.channels is None else matched
+
+
+def excluded_rows(
+    signature: Signature, exclude: Picks | None, can_replace: bool
+) -> list[int]:
+    """Return where the channels to exclude are among a model's."""
+    rows = sorted(set(signature.picks(exclude))) if listed(exclude) else []
+    if rows and not can_replace:
+        raise ValueError(
+            "This model cannot replace a channel. Train a P300Classifier again, or "
+            "train this model without that channel."
+        )
+    if 2 * len(rows) > signature.n_channels:
+        raise ValueError("exclude= leaves fewer than half of the model's channels.")
+    return rows
 
 
 def _remembered(model: Any) -> Signature | None:

@@ -6,6 +6,7 @@ from typing import Any
 from ...core import Array
 from ...speller import MOST_EVENTS, DynamicSpeller, Event
 from ._adapt import Adapter
+from ._health import ElectrodeWatch
 
 
 class LearningSpeller(DynamicSpeller):
@@ -27,4 +28,16 @@ def upgraded_online(state: dict[str, Any]) -> dict[str, Any]:
     speller = state["_speller"]
     adapter = speller.adapter if isinstance(speller, LearningSpeller) else None
     events: deque[Event] = deque(maxlen=MOST_EVENTS)
-    return {"_adapter": adapter, "_events": events, "_model": None, **state}
+    buffer = state["_buffer"]
+    signature = vars(buffer)["_signature"]
+    return {
+        "_adapter": adapter,
+        "_events": events,
+        "_model": None,
+        "_signature": signature,
+        "_electrodes": ElectrodeWatch(signature, buffer.n_samples),
+        "_excluded": [],
+        "_fixed_filter": None,
+        "_mends": False,
+        **state,
+    }

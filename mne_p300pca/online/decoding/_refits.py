@@ -1,25 +1,30 @@
 """A bounded history of characters, and a filter that is refitted to it."""
 
 import time
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from concurrent.futures import Future
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import logit
 
 from ...classifiers import (
     SURE,
-    Design,
     FittedFilter,
-    TrainingSet,
     UnlabelledFit,
     beats_chance,
     bin_size,
     learn,
-    separation_of,
 )
-from ...core import Array, Character, Expected, Signature, one_thread, warn, weigh
+from ...core import Array, Signature, one_thread, warn
+from ._fresh_start import FreshStart, Replacement
+from ._history import (
+    PastCharacter,
+    as_characters,
+    attention_in,
+    in_thread,
+    log_ratios,
+    take_scores,
+    training_set,
+)
 
 #: The most flashes to remember: 7 minutes of flashing.
 MOST_FLASHES = 2400
@@ -33,27 +38,6 @@ _DELAY = 1.5
 _AHEAD = 5.0
 #: A proven filter does not learn from a character with lower log odds of attention.
 _LOOKED_AWAY = -2.0
-
-
-@dataclass
-class PastCharacter:
-    """A character that has closed, with its epochs."""
-
-    number: int
-    character: Character
-    #: Flashes by channels by bins.
-    binned: Array
-    #: By the latest filter that did not learn from this character.
-    log_odds: Array
-    attended: bool = True
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "lit" in state:  # pickled by an earlier release
-            lit = state.pop("lit")
-            known = state.pop("known")
-            prior = state.pop("prior")
-            state["character"] = Character(np.arange(len(lit)), lit, known, prior)
-        vars(self).update(state)
 
 
 class _Refit(NamedTuple):
@@ -90,28 +74,80 @@ class Refitter:
         self._now = 0.0
         self._wall = time.monotonic()
         self._lead = 0.0
+        self._fresh_start = FreshStart(signature, self.size)
+        #: The last filter before a channel was lost, and the last character before.
+        self._whole: tuple[FittedFilter, int] | None = None
+
+    @property
+    def signature(self) -> Signature:
+        """The epochs that it learns from."""
+        return self._signature
 
     def score(self, binned: Array) -> Array:
         """Return the log likelihood ratio of binned epochs, which may be none."""
         if self.trained is None or not len(binned):
             return np.zeros(len(binned))
-        odds = self.trained.filter.binned_log_odds(binned.astype(float))
-        return odds - logit(self.trained.target_rate)
+        return log_ratios(self.trained, binned)
 
-    def add(self, past: PastCharacter) -> None:
-        """Remember a character, unless a proven filter finds it unattended."""
+    def add(self, past: PastCharacter) -> bool:
+        """Remember a character, unless a proven filter finds it unattended.
+
+        Tell whether the filter changed.
+        """
         if self.reliable and self.trained is not None and past.character.known is None:
-            expected = Expected(separation_of(self.trained), 0.1)
-            belief = weigh(past.log_odds, _characters([past]), expected, may_idle=False)
-            if self._proof > SURE and belief.likelihood < _LOOKED_AWAY:
-                return
+            likelihood = attention_in(past, past.log_odds, self.trained)
+            found = self._fresh_start.add(past, likelihood, self._lead > _AHEAD)
+            if found is not None:
+                self._start_from(found)
+                return True
+            if self._proof > SURE and likelihood < _LOOKED_AWAY:
+                return False
             if self._proof <= SURE:
-                gain = np.logaddexp(belief.likelihood, 0) - np.log(2)
+                gain = np.logaddexp(likelihood, 0) - np.log(2)
                 self._proof = max(0.0, self._proof + gain)
         self.history.append(past)
         self._n_new += len(past.binned)
         while self._n_flashes() > MOST_FLASHES and len(self.history) > 2:
             self.history.pop(0)
+        return False
+
+    def take_again(self, characters: list[PastCharacter]) -> None:
+        """Take characters that were cut anew, whether they were remembered or not."""
+        self._refit = None
+        self._fresh_start.forget()
+        numbers = {past.number for past in characters}
+        self.history = [past for past in self.history if past.number not in numbers]
+        for past in characters:
+            past.log_odds = self.score(past.binned)
+            past.attended = True
+        self.history += characters
+        self._n_new += sum(len(past.binned) for past in characters)
+
+    def welcome_back(self, channels: Array) -> bool:
+        """Return to the filter from before some channels failed, if it lacks them."""
+        if self._whole is None or self.trained is None:
+            return False
+        whole, last_number = self._whole
+        if not (
+            channels & (self.trained.filter.gain == 0) & (whole.filter.gain > 0)
+        ).any():
+            return False
+        self.trained = whole
+        self._fallback = whole
+        self.history = [past for past in self.history if past.number <= last_number]
+        self._refit = None
+        self._whole = None
+        return True
+
+    def _start_from(self, found: Replacement) -> None:
+        self.trained = found.trained
+        self._fallback = found.trained
+        self.history = found.history
+        self._n_new = len(found.history[-1].binned)
+        self._proof = 2 * SURE
+        self._initial = None
+        self._refit = None
+        self._whole = None
 
     def advance(self, now: float, last: bool = False) -> bool:
         """Move on to a time of the stream, and tell whether the filter changed.
@@ -153,22 +189,17 @@ class Refitter:
     def _start(self) -> None:
         fitted = list(self.history)
         self._n_new = 0
-        pool = ThreadPoolExecutor(1, "refit")
-        future = pool.submit(self._fit, fitted, self._proof > SURE)
-        pool.shutdown(wait=False)
+        future = in_thread(self._fit, fitted, self._proof > SURE)
         self._refit = _Refit(future, fitted, self._now + _DELAY)
 
     def _fit(self, history: list[PastCharacter], proven: bool) -> UnlabelledFit:
-        binned = np.concatenate([past.binned for past in history], dtype=float)
         scores = np.concatenate([past.log_odds for past in history]) if proven else None
-        signature = self._signature
         with one_thread():
-            training = TrainingSet(
-                binned, self.size, signature.rate, signature.tmin, Design()
+            training = training_set(history, self._signature, self.size)
+            search = not proven or len(training.noise.X) < MOST_FLASHES / 2
+            return learn(
+                training, as_characters(history), self._initial, scores, search=search
             )
-            search = not proven or len(binned) < MOST_FLASHES / 2
-            characters = _characters(history)
-            return learn(training, characters, self._initial, scores, search=search)
 
     def _adopt(
         self, future: Future[UnlabelledFit], fitted: list[PastCharacter]
@@ -184,17 +215,18 @@ class Refitter:
             changed = self.trained is not self._fallback
             self.trained = self._fallback
             return changed
+        old = self.trained
+        if old is not None and self.reliable and self._whole is None:
+            lost = (old.filter.gain > 0) & (learned.trained.filter.gain == 0)
+            if lost.any():
+                self._whole = (old, fitted[len(fitted) // 2].number)
         self.trained = learned.trained
         self.reliable = learned.reliable
         if not learned.reliable:
             self._proof = 0.0
         elif all(past.character.known is not None for past in fitted):
             self._proof = np.inf
-        ratios = learned.log_odds - logit(self.trained.target_rate)
-        parts = zip(fitted, _characters(fitted), learned.belief.attended, strict=True)
-        for past, character, attended in parts:
-            past.log_odds = ratios[character.rows]
-            past.attended = bool(attended)
+        take_scores(fitted, learned)
         for past in self.history:
             if past.number > fitted[-1].number:
                 past.log_odds = self.score(past.binned)
@@ -203,14 +235,8 @@ class Refitter:
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_refit": None}
 
-
-def _characters(history: list[PastCharacter]) -> list[Character]:
-    """Return the characters, with their rows counted on from one to the next."""
-    characters = []
-    first_row = 0
-    for past in history:
-        lit = past.character.lit.astype(float)
-        rows = first_row + np.arange(len(lit))
-        characters.append(replace(past.character, rows=rows, lit=lit))
-        first_row += len(lit)
-    return characters
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An earlier release pickled it without these two.
+        self._fresh_start = FreshStart(state["_signature"], state["size"])
+        self._whole = None
+        vars(self).update(state)

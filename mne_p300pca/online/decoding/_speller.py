@@ -4,17 +4,17 @@ import heapq
 import itertools
 import numbers
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import mne
 import numpy as np
 
-from ...classifiers import P300Classifier, StoredModel
+from ...classifiers import MatchedFilter, P300Classifier, StoredModel, delayed
 from ...core import (
-    Array,
     Code,
     LayoutLike,
+    Picks,
     answers_to,
     as_code,
     check_number,
@@ -37,7 +37,16 @@ from ...speller import (
 from ._adapt import Adapter, start_adapting
 from ._boundaries import CharacterBoundaries
 from ._buffer import DamagedError, SignalBuffer
-from ._model import Scorer, blank_signature, last_step, live_signature, match_channels
+from ._health import ElectrodeWatch
+from ._model import (
+    Scorer,
+    blank_signature,
+    excluded_rows,
+    last_step,
+    live_signature,
+    match_channels,
+    repairing_filter,
+)
 from ._old_pickles import upgraded_online
 
 #: Hours of flashes: more than this, ahead of their samples, is a mistake.
@@ -49,8 +58,9 @@ class OnlineSpeller:
 
     It filters the stream causally, cuts each epoch when its last sample is there,
     scores it, and updates a :class:`DynamicSpeller`. The chunking changes nothing.
-    A fault gives a ``RuntimeWarning``, and a damaged epoch gives no evidence.
-    See :doc:`/online`.
+    A fault gives a ``RuntimeWarning``, and a damaged epoch gives no evidence. A
+    :class:`P300Classifier` goes on without a failed channel. See :doc:`/online` and
+    :doc:`/faults`.
 
     Parameters
     ----------
@@ -75,12 +85,13 @@ class OnlineSpeller:
     start_marker : int | str
         The marker that starts a character. It is optional.
     reject : float | None
-        An epoch is damaged if a filtered channel spans more than this, in volts.
+        A channel is damaged in an epoch if it spans more than this, in volts.
     like : mne.Epochs | None
         The training epochs, for a model whose first step is not of this package.
     adapt : bool
         Refit a :class:`P300Classifier` to the recent characters, in a thread, and read
-        them again. ``model`` itself is not changed. See :doc:`/learning`.
+        them again. It also follows a change of delay. ``model`` itself is not changed.
+        See :doc:`/learning`.
     language : LanguageModel | str | callable | None
         Read the characters as text, as in :class:`DynamicSpeller`.
     idle : bool
@@ -89,6 +100,8 @@ class OnlineSpeller:
         Symbols of the layout that stand for the likeliest words.
     sfreq : float | None
         The stream's rate in Hz, for ``model=None``.
+    exclude : list of str | None
+        Channels of the model to replace from the others. The stream need not have them.
 
     Attributes
     ----------
@@ -125,6 +138,7 @@ class OnlineSpeller:
         idle: bool = False,
         completion_keys: Sequence[str] = (),
         sfreq: float | None = None,
+        exclude: Picks | None = None,
     ) -> None:
         if model is None:
             signature = blank_signature(ch_names, sfreq)
@@ -173,15 +187,24 @@ class OnlineSpeller:
                 "wrap it in CalibratedClassifierCV, or set confidence=None."
             )
         self.sfreq = signature.rate
-        self.ch_names = signature.names if ch_names is None else list(ch_names)
-        self._rows = match_channels(signature.names, self.ch_names)
+        self._fixed_filter = repairing_filter(model)
+        self._mends = adapt or self._fixed_filter is not None
+        self._excluded = excluded_rows(
+            signature, exclude, model is None or self._fixed_filter is not None
+        )
+        wanted = np.delete(signature.names, self._excluded).tolist()
+        self.ch_names = wanted if ch_names is None else list(ch_names)
+        self._rows = np.zeros(signature.n_channels, int)
+        self._rows[np.isin(signature.names, wanted)] = match_channels(
+            wanted, self.ch_names
+        )
         self._adapter: Adapter | None = None
         if adapt:
             self._adapter = start_adapting(self._speller, signature, model)
-            self._scorer: Callable[[Array], float] = self._adapter.score
         else:
             self._scorer = Scorer(model, signature)
-        self._buffer = SignalBuffer(signature, reject)
+        self._buffer = SignalBuffer(signature, reject, self._mends)
+        self._electrodes = ElectrodeWatch(signature)
         self._characters = CharacterBoundaries(self._speller, self.sfreq)
         self._first = round(signature.tmin * self.sfreq)
         self._end = self._first + signature.n_times
@@ -233,12 +256,40 @@ class OnlineSpeller:
         """The classifier in use. None until one learned from nothing is reliable."""
         if self._adapter is None or not self.reliable:
             return self._model
-        trained = self._adapter.refitter.trained
-        assert trained is not None
+        assert self._adapter.refitter.trained is not None
+        trained = delayed(self._adapter.refitter.trained, self._adapter.delays.n_bins)
         classes = getattr(self._model, "classes_", np.array([False, True]))
         return P300Classifier.from_stored(
             StoredModel(self._signature, classes, trained, self.layout)
         )
+
+    @property
+    def bad_channels(self) -> list[str]:
+        """The channels that are flat or noisy now, or excluded, and so are left out."""
+        bad = self._electrodes.bad.copy()
+        bad[self._excluded] = True
+        return np.array(self._signature.names)[bad].tolist()
+
+    @property
+    def trouble(self) -> str | None:
+        """Why flashes give no evidence now. None while the signal can be used."""
+        return self._electrodes.trouble
+
+    @property
+    def delay(self) -> float:
+        """The seconds by which responses now come later than in training."""
+        return self._lateness / self.sfreq
+
+    @property
+    def _lateness(self) -> int:
+        return 0 if self._adapter is None else self._adapter.delay
+
+    @property
+    def _filter(self) -> MatchedFilter | None:
+        """The filter that tells which channels fail."""
+        if self._adapter is None or self._adapter.refitter.trained is None:
+            return self._fixed_filter
+        return self._adapter.refitter.trained.filter
 
     @property
     def posterior(self) -> dict[str, float]:
@@ -310,7 +361,9 @@ class OnlineSpeller:
             self._score_finished()
             for start in range(0, samples.shape[1], step):
                 part = slice(start, start + step)
-                self.filtered[:, part] = self._buffer.add(samples[self._rows, part])
+                chunk = samples[self._rows, part]
+                chunk[self._excluded] = 0
+                self.filtered[:, part] = self._buffer.add(chunk)
                 self._score_finished()
         self._events.extend(map(Fault, faults))
         return self.decisions[before:]
@@ -375,7 +428,7 @@ class OnlineSpeller:
         while self._waiting:
             sample, _, code = self._waiting[0]
             is_start = code == self.start_marker
-            now = sample if is_start else sample + self._end
+            now = sample if is_start else sample + self._end + self._lateness
             if now > self.n_samples:
                 break
             heapq.heappop(self._waiting)
@@ -398,8 +451,12 @@ class OnlineSpeller:
         self._characters.flash(sample + self._end, code, chance)
 
     def _advance(self, sample: int, last: bool = False) -> None:
-        """Pass the speller's events on, and take up a refit that is due."""
+        """Pass the speller's events on, and do what is due by this sample."""
         self._pass_on_events()
+        while self._electrodes.due <= sample:
+            recovered = self._electrodes.look(self._buffer, self._filter, self._mends)
+            if self._adapter is not None and recovered.any():
+                self._adapter.welcome_back(recovered)
         if self._adapter is not None:
             self._adapter.advance(sample / self.sfreq, last)
             self._pass_on_events()
@@ -411,11 +468,18 @@ class OnlineSpeller:
             self._events.append(event)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state if "_events" in state else upgraded_online(state))
+        vars(self).update(state if "_electrodes" in state else upgraded_online(state))
 
     def _score(self, sample: int, code: Code) -> float | None:
         try:
-            chance = self._scorer(self._buffer.epoch(sample + self._first))
+            start = sample + self._first + self._lateness
+            epoch = self._buffer.epoch(start)
+            self._electrodes.check(epoch, self._filter)
+            if self._adapter is None:
+                chance = self._scorer(epoch)
+            else:
+                before = self._buffer.before(start, self._adapter.margin)
+                chance = self._adapter.score(epoch, before)
         except DamagedError as damage:
             if str(damage) != self._damage:
                 warn(f"Skipping flashes from {sample / self.sfreq:.1f} s: {damage}.")

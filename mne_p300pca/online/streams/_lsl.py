@@ -3,7 +3,7 @@
 import os
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +13,10 @@ import numpy as np
 
 from ...core import Array, warn
 
+#: Clocks this many seconds apart are not the same.
+_FAR = 600.0
+#: Two clocks whose difference changes by more than this were set anew.
+_STEPPED = 0.02
 LOOPBACK = """\
 [ports]
 IPv6 = disable
@@ -75,6 +79,7 @@ class Inlet:
         self._pool = ThreadPoolExecutor(1)
         self._search: Future[list[Any]] | None = None
         self._n_missed = 0
+        self._from_unix_time = UnixTime(name, self._lsl.local_clock)
         deadline = time.monotonic() + timeout
         while not self._open(self._resolve(1)):  # in short waits, so that Ctrl-C works
             if time.monotonic() > deadline:
@@ -98,7 +103,7 @@ class Inlet:
                     self._heard_at = time.monotonic()
                     self._search = None
                     self._tell(True)
-                    return samples, stamps.copy()
+                    return samples, self._from_unix_time(stamps.copy())
         if self._search is not None and self._search.done():
             self._follow(self._search.result())
             self._search = None
@@ -146,3 +151,38 @@ class Inlet:
             return False
         self._inlet = inlet
         return True
+
+
+class UnixTime:
+    """Moves stamps onto LSL's clock if they are in Unix time, as muselsl's can be."""
+
+    def __init__(self, name: str, lsl_clock: Callable[[], float]) -> None:
+        self._name = name
+        self._lsl_clock = lsl_clock
+        self._told = False
+        self._offset = 0.0
+
+    def __call__(self, stamps: Array) -> Array:
+        """Return the stamps on LSL's clock."""
+        if not len(stamps):
+            return stamps
+        now = time.time()
+        offset = now - self._lsl_clock()
+        if abs(offset) < _FAR or stamps[-1] < offset / 2:
+            return stamps
+        if abs(stamps[-1] - now) > _FAR:
+            raise ConnectionError(
+                f"The stream {self._name!r} seems to be stamped in Unix time, but is "
+                f"{stamps[-1] - now:+.0f} s from this computer's. Have its program "
+                "stamp it with LSL's clock, or run it on this computer."
+            )
+        if not self._told:
+            self._told = True
+            self._offset = offset
+            warn(
+                f"The stream {self._name!r} is stamped in Unix time: moved it to LSL's "
+                "clock."
+            )
+        if abs(offset - self._offset) > _STEPPED:
+            self._offset = offset
+        return stamps - self._offset

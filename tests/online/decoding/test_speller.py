@@ -100,15 +100,16 @@ def test_no_symbol_comes_from_damaged_epochs(rows, value, cause, starts):
     data, markers = stream(starts)
     data[rows, markers[60][0] : markers[119][0] + 50] = value
     with pytest.warns(RuntimeWarning) as caught:
-        speller = feed(fixed(), data, markers)
+        # A pipeline cannot replace a channel.
+        speller = feed(fixed(make_pipeline(fitted())), data, markers)
     assert cause in str(caught[0].message)
-    assert "No symbol after 'H'" in str(caught[-1].message)
+    assert any("No symbol after 'H'" in str(told.message) for told in caught)
     assert speller.text == "HM"
 
 
 def test_a_short_fault_costs_only_its_flashes():
     data, markers = stream()
-    data[0, markers[70][0]] = np.inf
+    data[:, markers[70][0]] = np.inf
     with pytest.warns(RuntimeWarning, match="Skipping flashes"):
         speller = feed(fixed(), data, markers)
     assert speller.text == "HAM"

@@ -3,7 +3,9 @@ import warnings
 import numpy as np
 import pytest
 
+from mne_p300pca.core.signals._channels import not_eeg
 from mne_p300pca.online.streams._clock import Aligner, HeldMarkers
+from mne_p300pca.online.streams._lsl import UnixTime
 
 
 def push(aligner, index, jitter=0.0):
@@ -63,3 +65,17 @@ def test_a_marker_from_before_a_long_gap_stays_before_it():
     (before, _), (after, _) = aligner.markers([(51.5, 1), (111.0, 2)])
     assert before == 150
     assert filled[0, after - 200] == 6100
+
+
+def test_unix_time_is_moved_to_the_stream_clock(monkeypatch):
+    monkeypatch.setattr("time.time", lambda: 1.7e9)
+    convert = UnixTime("Muse", lambda: 500.0)
+    assert convert(np.array([499.9])) == [499.9]
+    with pytest.warns(RuntimeWarning, match="Unix time"):
+        assert convert(np.array([1.7e9 - 0.25])) == [499.75]
+    with pytest.raises(ConnectionError, match="Unix time.*3600 s"):
+        convert(np.array([1.7e9 + 3600]))
+
+
+def test_the_flag_channel_of_emotiv_is_no_eeg():
+    assert not_eeg("Interpolate")
