@@ -6,5 +6,6 @@ SPLITS = ("auto", "characters", "runs", "pauses", "blocks")
 DECISIONS = "p300-decisions"
 #: The recording that the speller page writes, and ``io`` reads.
 SESSION_FORMAT = "mne-p300pca session"
-SESSION_VERSION = 1
+SESSION_VERSION = 2
+SESSION_MODEL = "model.json"
 SESSION_STEM = "recording"

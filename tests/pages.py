@@ -14,8 +14,10 @@ from mne_p300pca.app import (
     SimulatedHead,
     Timing,
     keyboard,
-    symbols_in,
 )
+from mne_p300pca.app._folder import NoFolder
+from mne_p300pca.app._keyboard import COMMAND_KEYS
+from mne_p300pca.app._person import SimulatedPerson
 
 CHANNELS = ["Fz", "Cz", "Pz", "P3", "P4", "PO7", "PO8", "Oz"]
 
@@ -24,34 +26,67 @@ class Desk:
     """A session, a simulated person and a page, all on a clock that tests move."""
 
     def __init__(
-        self, path, text, model=None, layout=None, *, amplitude=2, seed=0, **options
+        self,
+        path,
+        text,
+        model=None,
+        layout=None,
+        *,
+        amplitude=2,
+        seed=0,
+        profile=None,
+        test=None,
+        **options,
     ):
         if layout is None:
             layout = keyboard("en")
-            options |= {"language": "en", "completion_keys": COMPLETION_KEYS[:4]}
+            keys = {
+                "completion_keys": COMPLETION_KEYS[:6],
+                "command_keys": COMMAND_KEYS,
+            }
+            options = {"language": "en", **keys, **options}
         if model is None:
             options = {"ch_names": CHANNELS, "sfreq": 120, **options}
-        self.speller = p3.OnlineSpeller(model, layout, adapt=True, idle=True, **options)
-        self.now, self.inbox = 1000.0, queue.SimpleQueue()
+        speller = p3.OnlineSpeller(
+            model, layout, adapt=True, idle=test is None, random_state=seed, **options
+        )
+        if profile is not None:
+            speller.set_text(profile.text)
+        self.speller = speller
+        self.now = 1000.0
+        self.inbox = queue.SimpleQueue()
+        view = speller.snapshot.view
         self.head = SimulatedHead(
-            symbols_in(text, layout),
-            self.speller,
+            SimulatedPerson(text, layout, view),
+            speller.ch_names,
+            speller.sfreq,
             amplitude=amplitude,
             seed=seed,
             clock=lambda: self.now,
         )
-        head, self.states, self.published = self.head, [], []
-        self.folder = Folder(path, head.ch_names, head.sfreq, layout, True)
+        self.states = []
+        self.published = []
+        acting = [key for key in view.writes if not view.writes[key]]
+        self.folder = NoFolder()
+        if path is not None:
+            self.folder = Folder(
+                path, speller.ch_names, speller.sfreq, layout, True, acting
+            )
         self.session = Session(
-            self.speller,
-            head,
+            speller,
+            self.head,
             self.folder,
             self,
             Timing(),
+            profile=profile,
+            test=test,
             publish=lambda *marker: self.published.append(marker),
             seed=seed,
         )
-        self.trial, self.slots, self.n_flashes, self.draws = None, [], 0, True
+        self.trial = None
+        self.slots = []
+        self.n_flashes = 0
+        self.draws = True
         self.say("open")
         self.run(0.1)
 
@@ -68,7 +103,9 @@ class Desk:
 
     def send(self, message):
         if message["type"] == "trial":
-            self.trial, self.slots, self.count = message["number"], message["slots"], 0
+            self.trial, self.slots, self.count = message["number"], [], 0
+        elif message["type"] == "slot":
+            self.slots.append(message["keys"])
         elif message["type"] == "state":
             self.states.append(message)
             self.slots = self.slots if message["trial"] == self.trial else []
@@ -80,9 +117,10 @@ class Desk:
         end = self.now + seconds
         while self.now < end and not until():
             self.now += 0.175
-            if self.draws and self.slots and self.slots.pop(0) is not None:
+            if self.draws and self.slots:
                 self.say("shown", trial=self.trial, number=self.count, time=self.now)
-                self.count, self.n_flashes = self.count + 1, self.n_flashes + 1
+                self.count += 1
+                self.n_flashes += bool(self.slots.pop(0))
             self.session.step(0)
         return until()
 
@@ -90,6 +128,10 @@ class Desk:
         """Start, and go on until the person has looked away for a character."""
         self.say("start")
         return self.run(seconds, self.has_rested)
+
+    def wants(self, text):
+        """Change the simulated person's mind."""
+        self.head.person = SimulatedPerson(text, self.speller.layout, self.session.view)
 
     def has_rested(self):
         return self.state["status"] == "waiting" and self.state["trial"] is None
@@ -99,7 +141,7 @@ class Desk:
 def typing(folder, *arguments):
     """Run the command, and yield its process with the page's ``address``."""
     command = [sys.executable, "-m", "mne_p300pca", "type", "--no-browser"]
-    command += ["-o", str(folder), *map(str, arguments)]
+    command += [*(["-o", str(folder)] if folder else []), *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             process.address = process.stdout.readline().strip()

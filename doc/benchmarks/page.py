@@ -12,6 +12,7 @@ from learning import save_people
 from measure import save_table
 from playwright.sync_api import expect, sync_playwright
 from recordings import every_speller, figures, held_out, splits
+from typing_speed import MODEL
 
 import mne_p300pca as p3
 from mne_p300pca.app import (
@@ -24,9 +25,10 @@ from mne_p300pca.app import (
     keyboard,
     listen,
 )
-from mne_p300pca.simulation import CHANNELS
+from mne_p300pca.app._keyboard import COMMAND_KEYS
+from mne_p300pca.app._person import SimulatedPerson
 
-FRAME, N_DRAWS, TEXT = 1 / 60, 3, "HELLO WORLD HOW ARE YOU"
+FRAME, N_DRAWS, TEXT = 1 / 60, 3, "CAN YOU PLEASE TURN OFF THE LIGHT"
 #: Notes the time of the frame that begins when a flash has been drawn.
 WATCH = """
 window.frames_of_flashes = [];
@@ -45,7 +47,7 @@ requestAnimationFrame(function frame(time) {
 
 
 def watch(address):
-    """Let the simulated person type, and return the frames on the monotonic clock."""
+    """Let the person type. Return the frames' monotonic times, and the seconds."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1180, "height": 700})
@@ -53,28 +55,38 @@ def watch(address):
         page.goto(address)
         expect(page.locator("#summary")).to_contain_text("16 of 16")
         page.keyboard.press("Space")
+        start = time.monotonic()
         expect(page.locator("#text")).to_have_text(TEXT, timeout=900_000)
+        seconds = time.monotonic() - start
         page.keyboard.press("Space")
         # On Linux, Chromium gives the page's origin on the system's monotonic clock.
         tools = page.context.new_cdp_session(page)
         tools.send("Performance.enable")
         found = tools.send("Performance.getMetrics")["metrics"]
         origin = next(m["value"] for m in found if m["name"] == "NavigationStart")
-        return origin + np.array(page.evaluate("frames_of_flashes")) / 1e3
+        return origin + np.array(page.evaluate("frames_of_flashes")) / 1e3, seconds
 
 
-def timing(path):
+def typed(path, flashes, n_words, neural):
+    """Return the seconds that the text takes, and the errors of the flashes' times."""
+    known = p3.simulate_speller("CALIBRATION", causal="live", random_state=0)
+    layout = keyboard("en")
     speller = p3.OnlineSpeller(
-        None,
-        layout := keyboard("en"),
-        ch_names=CHANNELS,
-        sfreq=240,
-        language="en",
+        p3.P300Classifier().fit(known, known.metadata["target"]),
+        layout,
+        adapt=True,
         idle=True,
-        completion_keys=COMPLETION_KEYS[:4],
+        language=p3.LanguageModel("en", model=MODEL if neural else None),
+        completion_keys=COMPLETION_KEYS[:n_words],
+        command_keys=[*COMMAND_KEYS, *COMPLETION_KEYS[n_words:6]],
+        flashes=flashes,
     )
-    head = SimulatedHead(layout.split(TEXT), speller, clock=time.monotonic, seed=0)
-    folder, sent = Folder(path, head.ch_names, head.sfreq, layout, True), []
+    person = SimulatedPerson(TEXT, layout, speller.snapshot.view)
+    head = SimulatedHead(
+        person, speller.ch_names, speller.sfreq, clock=time.monotonic, seed=0
+    )
+    folder = Folder(path, head.ch_names, head.sfreq, layout, True)
+    sent = []
     done = threading.Event()
     with listen(0) as listener, Server(head.now, listener) as server:
         session = Session(
@@ -85,22 +97,39 @@ def timing(path):
             while not done.is_set():
                 session.step()
 
-        (thread := threading.Thread(target=run)).start()
+        thread = threading.Thread(target=run)
+        thread.start()
         try:
-            frames = watch(server.address)
+            frames, seconds = watch(server.address)
         finally:
             done.set()
             thread.join()
         session.finish()
     found = mne.io.read_raw(path / "recording.vhdr").annotations
     is_flash = [name.startswith("Stimulus") for name in found.description]
-    rows = []
-    for name, times in (
-        ("As published", np.array([t for code, t in sent if code != "start"])),
-        ("As a sample at 240 Hz", head._origin + found.onset[is_flash]),
-    ):
-        errors = 1e3 * np.abs(times[:, None] - frames).min(axis=1)
-        rows.append((name, len(times), *np.quantile(errors, [0.5, 0.99, 1]).round(2)))
+    times = {
+        "As published": np.array([stamp for code, stamp in sent if code != "start"]),
+        "As a sample at 240 Hz": head._origin + found.onset[is_flash],
+    }
+    errors = {
+        name: 1e3 * np.abs(each[:, None] - frames).min(axis=1)
+        for name, each in times.items()
+    }
+    return seconds, errors
+
+
+def timing(folder):
+    slow, _ = typed(folder / "rows", "rows", 4, neural=False)
+    quick, errors = typed(folder / "chosen", "adaptive", 6, neural=True)
+    rows = [
+        ("Rows, 4 word keys", f"{60 * len(TEXT) / slow:.1f}"),
+        ("Chosen flashes, 6 word keys, neural model", f"{60 * len(TEXT) / quick:.1f}"),
+    ]
+    save_table("page_rates", rows, ["Speller", "Characters a minute"])
+    rows = [
+        (name, len(each), *np.quantile(each, [0.5, 0.99, 1]).round(2))
+        for name, each in errors.items()
+    ]
     columns = ["A flash's time", "Flashes", "Median", "99th percentile", "Largest"]
     save_table("page_timing", [list(map(str, row)) for row in rows], columns)
 
@@ -128,5 +157,5 @@ def jitter():
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        timing(Path(name) / "session")
+        timing(Path(name))
     jitter()

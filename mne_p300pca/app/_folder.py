@@ -2,13 +2,18 @@
 
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 
-from .._names import SESSION_FORMAT, SESSION_STEM, SESSION_VERSION
-from ..core import Array, Code, Layout, layout_to_fields, warn, write_atomically
+from .._names import SESSION_FORMAT, SESSION_MODEL, SESSION_STEM, SESSION_VERSION
+from ..core import ERASE, Array, Layout, layout_to_fields, warn, write_atomically
+from ..language import is_backspace
+from ..online import Flash
+from ..speller import Snapshot
 
 #: The most bytes that wait in memory for a full disk.
 _MOST_WAITING = 2**28
@@ -20,7 +25,40 @@ def check_folder(path: Path) -> None:
         raise FileExistsError(f"{path} is in use. Each session needs a new folder.")
 
 
-class Folder:
+class NoFolder:
+    """Stands in for a ``Folder`` when nothing is to be recorded."""
+
+    path: Path | None = None
+    trouble: str | None = None
+    text: str | None = None
+    model: Any = None
+
+    def add_samples(self, volts: Array) -> None:
+        """Record nothing."""
+
+    def add_flash(self, sample: int, flash: Flash) -> None:
+        """Record nothing."""
+
+    def begin(self, sample: int, attended: str | None, start: Snapshot) -> None:
+        """Record nothing."""
+
+    def end(self, sample: int) -> None:
+        """Record nothing."""
+
+    def writes(self, sample: int, key: str, text: str) -> None:
+        """Record nothing."""
+
+    def idle(self, sample: int, number: int) -> None:
+        """Record nothing."""
+
+    def write(self, sync: bool = False) -> None:
+        """Record nothing."""
+
+    def close(self) -> None:
+        """Record nothing."""
+
+
+class Folder(NoFolder):
     """Keeps the text, the model, and the recording that ``io._typed`` describes.
 
     A disk that fails does not stop the person typing: ``trouble`` says so, and what
@@ -34,12 +72,13 @@ class Folder:
         sfreq: float,
         layout: Layout,
         simulated: bool,
+        acting_keys: Sequence[str] = (),
     ) -> None:
         check_folder(path)
         path.mkdir(0o700, parents=True, exist_ok=True)  # what a person types is private
         self.path = path
         self._layout = layout
-        self.model_path = path / "model.json"
+        self.model_path = path / SESSION_MODEL
         self.text_path = path / "text.txt"
         self.trouble: str | None = None
         self._numbers = {code: number for number, code in enumerate(layout, 1)}
@@ -47,6 +86,7 @@ class Folder:
         self._given_up = False
         about = {"format": SESSION_FORMAT, "format_version": SESSION_VERSION}
         about |= {"simulated": simulated, "layout": layout_to_fields(layout)}
+        about["acting_keys"] = {key: ERASE * is_backspace(key) for key in acting_keys}
         base = path / SESSION_STEM
         write_atomically(base.with_suffix(".json"), json.dumps(about) + "\n", False)
         write_atomically(base.with_suffix(".vhdr"), _header(ch_names, sfreq), False)
@@ -67,16 +107,29 @@ class Folder:
         with np.errstate(over="ignore"):
             self._eeg += (1e6 * volts.T).astype("<f4").tobytes()
 
-    def add_flash(self, sample: int, code: Code) -> None:
-        """Add a flash."""
-        self._mark(sample, f"Stimulus,S{self._numbers[code]:3d}")
+    def add_flash(self, sample: int, flash: Flash) -> None:
+        """Add a flash: a code of the layout, or the keys that it lit."""
+        if isinstance(flash, tuple):
+            self._mark(sample, f"Stimulus,L {' '.join(map(self._number_of, flash))}")
+        else:
+            self._mark(sample, f"Stimulus,S{self._numbers[flash]:3d}")
 
-    def begin(self, sample: int, attended: str | None) -> None:
-        """Add the start of a character, and its symbol if that is known."""
+    def begin(self, sample: int, attended: str | None, start: Snapshot) -> None:
+        """Add the start of a character, with the speller's state before its flashes."""
         self._mark(sample, "Comment,begin")
         if attended is not None:
-            number = self._layout.symbols.index(attended) + 1
-            self._mark(sample, f"Comment,attend {number}")
+            self._mark(sample, f"Comment,attend {self._number_of(attended)}")
+        if not start.view.learning:
+            costs = -10 * np.log(np.clip(list(start.posterior.values()), 1e-30, 1))
+            self._mark(
+                sample, f"Comment,prior {' '.join(f'{abs(c):.0f}' for c in costs)}"
+            )
+        for key, offer in start.view.offers.items():
+            self.writes(sample, key, offer.adds)
+
+    def writes(self, sample: int, key: str, text: str) -> None:
+        """Add what a key would write in the last character that began."""
+        self._mark(sample, f"Comment,writes {self._number_of(key)} {quote(text)}")
 
     def end(self, sample: int) -> None:
         """Add that the last character was not interrupted."""
@@ -112,6 +165,9 @@ class Folder:
         self.write(sync=True)
         for file, _ in self._streams:
             file.close()
+
+    def _number_of(self, key: str) -> str:
+        return str(self._layout.symbols.index(key) + 1)
 
     def _mark(self, sample: int, kind: str) -> None:
         self._n_markers += 1

@@ -2,38 +2,61 @@
 
 import math
 import string
+import unicodedata
 
 from ..core import Layout
-from ..language import SPACES, is_backspace, letter_shares
+from ..language import SPACES, is_backspace
+from ._alphabets import letters_of, n_needed_signs, signs_of
 
 #: In any layout, these keys stand for the likeliest words.
 COMPLETION_KEYS = tuple("①②③④⑤⑥⑦⑧⑨")
+#: In any layout, these keys are commands.
+SPEAK = "<speak>"
+PHRASES = "<phrases>"
+CLEAR_TEXT = "<clear>"
+CALL = "<call>"
+SLEEP = "<sleep>"
+COMMAND_KEYS = (SPEAK, PHRASES, CLEAR_TEXT, CALL, SLEEP)
 #: The last column, which has a key for each row.
-_WIDE = (*COMPLETION_KEYS[:4], "_", "⌫")
-_SIGNS = ".,?!'-:;()+/"
-_MOST_LETTERS = 56
+_WIDE = (*COMPLETION_KEYS[:6], "_", "⌫")
+_MOST_LETTERS = 100
+_LABELS = {
+    "_": "space",
+    " ": "space",
+    "⌫": "⌫ delete",
+    **{key: key.strip("<>") for key in COMMAND_KEYS},
+}
 
 
-def keyboard(language: str | None) -> Layout:
-    """Return a matrix of a language's letters, digits, signs, space and backspace."""
-    shares = letter_shares(language) if language else {"e": 1.0}
-    latin = sum(shares.get(letter, 0) for letter in string.ascii_lowercase) > 0.3
-    letters = list(string.ascii_uppercase) if latin else []
-    own = (c for c in sorted(shares) if shares[c] > 1e-4 and not c.isascii())
-    letters += [c.upper() if len(c.upper()) == 1 else c for c in own if c != "’"]
-    letters = list(dict.fromkeys(letters))
+def keyboard(
+    language: str | None, *, words: bool = True, commands: bool = True
+) -> Layout:
+    """Return a matrix of a language's letters and signs, and the keys that act."""
+    letters = letters_of(language)
     if len(letters) > _MOST_LETTERS:
         raise ValueError(
             f"The language {language!r} has too many letters for one screen: give a "
             "layout with --matrix or --layout."
         )
-    wide = _WIDE if language else (*_SIGNS[-4:], *_WIDE[4:])
+    signs = signs_of(language)
+    wide = list(_WIDE)
+    if language is None or not words:
+        wide[:6] = signs[-6:]
+    last = list(COMMAND_KEYS) if commands else []
     keys = [*letters, *string.digits]
     n_rows = len(wide)
-    width = math.ceil((len(keys) + 3) / n_rows)
-    keys += _SIGNS[: width * n_rows - len(keys)]
+    width = math.ceil((len(keys) + n_needed_signs(language) + len(last)) / n_rows)
+    keys += signs[: width * n_rows - len(keys) - len(last)] + last
     rows = [[*keys[i * width : (i + 1) * width], wide[i]] for i in range(n_rows)]
     return Layout.matrix(rows)
+
+
+def is_own_keyboard(layout: Layout) -> bool:
+    """Tell the page's keyboard, of any release, from a layout that a user made."""
+    return layout.rows is not None and [row[-1] for row in layout.rows][-2:] == [
+        "_",
+        "⌫",
+    ]
 
 
 def lacks_backspace(layout: Layout) -> bool:
@@ -44,7 +67,7 @@ def lacks_backspace(layout: Layout) -> bool:
 
 def label_of(symbol: str) -> str:
     """Return what a key shows."""
-    return {"_": "space", " ": "space", "⌫": "⌫ delete"}.get(symbol, symbol)
+    return _LABELS.get(symbol, symbol)
 
 
 def grid_of(layout: Layout) -> list[list[str]]:
@@ -58,6 +81,9 @@ def grid_of(layout: Layout) -> list[list[str]]:
 
 def symbols_in(text: str, layout: Layout) -> list[str]:
     """Split letters, or a menu's items with spaces between them, into keys."""
+    text = unicodedata.normalize("NFC", text).replace("’", "'")
+    if "İ" in layout.symbols:
+        text = text.replace("i\u0307", "i").replace("i", "İ")
     try:
         return layout.split(text)
     except ValueError:

@@ -19,6 +19,10 @@ _FIELDS = {
     "start": (),
     "pause": (),
     "hidden": (),
+    "visible": (),
+    "answer": (),
+    "addPhrase": (),
+    "removePhrase": ("number",),
     "shown": ("trial", "number", "time"),
     "timing": ("flash", "interval", "pause"),
 }
@@ -49,7 +53,12 @@ def parse(text: str) -> dict[str, Any]:
         value = message.get(name)
         if type(value) not in (int, float) or not abs(value) < 1e12:
             raise ValueError(f"{name} is no number")
-    return {name: message[name] for name in ("type", *_FIELDS[kind])}
+    names = ["type", *_FIELDS[kind]]
+    if kind == "addPhrase":
+        if not isinstance(message.get("text"), str):
+            raise ValueError("text is no text")
+        names.append("text")
+    return {name: message[name] for name in names}
 
 
 class Allowance:

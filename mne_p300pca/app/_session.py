@@ -1,88 +1,83 @@
 """A session: when to flash, what the page reported, and what it is to show."""
 
-import queue
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
-from typing import Any, Protocol
+from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
-from ..core import START, Code, Seed, as_sentence, collect_warnings
-from ..online import Delivery, OnlineSpeller
-from ..speller import Closed, Copied, Decided, Idle, Revised, flash_order
-from ._folder import Folder
-from ._keyboard import COMPLETION_KEYS, grid_of, label_of
+from ..core import START, Seed, as_sentence, collect_warnings
+from ..online import Delivery, Flash, OnlineSpeller
+from ..speller import Closed, Decided, Idle, Question, Revised, WakeWatch
+from ._copy_test import CopyTest
+from ._dialog import Board, Dialog
+from ._display import keys_message, reading_time
+from ._flashing import Flashing, Link, Trial
+from ._folder import NoFolder
+from ._keeper import Keeper
+from ._keyboard import CLEAR_TEXT, COMMAND_KEYS, SLEEP, grid_of
 from ._messages import Timing
+from ._person import Scene
+from ._phrases import add_phrases, phrase_of, usual_phrases
+from ._profile import Profile
 from ._signal import SignalWatch
 from ._sources import Head
+from ._troubles import DISCONNECTED, HIDDEN, Troubles
 
-#: The seconds that the page may go without a flash, beside its dark slots.
-_PATIENCE = 3.0
-#: The seconds that a warning is shown for.
-_NOTICE = 15.0
-
-
-class Link(Protocol):
-    """The page, as ``Server`` offers it."""
-
-    inbox: queue.SimpleQueue[dict[str, Any]]
-
-    def send(self, message: dict[str, Any]) -> None:
-        """Send to the page."""
-
-
-@dataclass
-class _Trial:
-    """The flashes of one character."""
-
-    number: int
-    codes: list[Code]
-    attended: str | None
-    #: The time of the last flash that the page showed.
-    heard_at: float
-    n_shown: int = 0
-    #: Its place among the recording's characters, once it has a flash there.
-    place: int | None = None
+#: After so many seconds in which nobody attends, the speller goes to sleep.
+_DROWSY = 300.0
 
 
 class Session:
-    """Joins a head, a speller, a folder and a page. ``step`` does what is due."""
+    """Joins a head, a speller, a folder and a page. ``step`` does what is due.
+
+    Once a helper has started it, only a helper pauses it. After any other interruption
+    it goes on by itself, since the person cannot press a key.
+    """
 
     def __init__(
         self,
         speller: OnlineSpeller,
         head: Head,
-        folder: Folder,
+        folder: NoFolder,
         link: Link,
         timing: Timing,
         *,
-        publish: Callable[[Code, float], None] | None = None,
+        profile: Profile | None = None,
+        test: CopyTest | None = None,
+        flashes: str = "adaptive",
+        look: str = "grey",
+        publish: Callable[[Flash, float], None] | None = None,
         seed: Seed = None,
     ) -> None:
         self._speller = speller
         self._head = head
-        self._signal = SignalWatch(head)
-        self._folder = folder
         self._link = link
         self._timing = timing
+        self._test = test
+        self._flashes = flashes
+        self._look = look
         self._publish = publish
         self._rng = np.random.default_rng(seed)
+        self._codes = {frozenset(lit): code for code, lit in speller.layout.items()}
+        self._signal = SignalWatch(head)
+        self._flashing = Flashing(link, head.now)
+        self._keeper = Keeper(speller, folder, profile, head.simulated, test is None)
+        self.troubles = Troubles(head.now)
+        self.dialog = Dialog(usual_phrases() if profile is None else profile.phrases)
+        self._question: Question | WakeWatch | None = None
         self.view = speller.snapshot.view
         self._running = False
         self._started = False
         self._looked_away = False
-        self._trial: _Trial | None = None
-        self._last: _Trial | None = None
-        self._n_trials = 0
-        self._n_recorded = 0
-        #: The place in the recording of each character that may yet prove unattended.
-        self._undecided: dict[int, int] = {}
         self._chosen: str | None = None
         self._rest_from = head.now()
         self._ticked_at = head.now()
-        self._noticed_at = head.now()
-        self._notice = ""
-        self._sent: dict[str, Any] = {}
+        self._attended_at = head.now()
+        #: The last message of each type that the page was sent.
+        self._sent: dict[str, dict[str, Any]] = {}
+        self._drawn: Board | None = None
+        speller.interval = timing.interval
         self._keep(refitted=True)
 
     def step(self, timeout: float = 0.01) -> None:
@@ -92,227 +87,292 @@ class Session:
             self._decode(self._signal.step(flashes, timeout))
             self._direct()
             ticked = self._head.now() - self._ticked_at > 1
-            self._folder.write(sync=ticked)
+            self._keeper.write(sync=ticked)
         if told:
-            self._tell(told[-1])
+            self.troubles.tell(told[-1])
+        self.troubles.watch(self._trouble() if self._running else None)
         if ticked:
             self._ticked_at = self._head.now()
             self._link.send({"type": "quality", "channels": self._signal.quality()})
-        if (state := self._state()) != self._sent:
-            self._link.send(state)
-            self._sent = state
+        self._show()
 
     def finish(self) -> None:
         """Save what there is, and then what a last refit makes of it."""
-        self._pause("")
+        self._pause()
         try:
-            self._folder.write(sync=True)
+            self._keeper.write(sync=True)
             self._speller.finish()
             self._keep(refitted=True)
-            self._link.send(self._state())
+            self._show()
         finally:
-            self._folder.close()
+            self._keeper.close()
 
     def _listen(self) -> list[tuple[float, Any]]:
         flashes: list[tuple[float, Any]] = []
         while not self._link.inbox.empty():
             match self._link.inbox.get():
-                case {"type": "open"}:
-                    self._link.send(self._setup())
-                    self._sent = {}
-                case {"type": "start"} if not self._running:
-                    self._running = True
-                    self._started = True
-                    self._looked_away = False
-                    self._notice = ""
-                    self._rest_from = self._head.now()
-                case {"type": "pause"}:
-                    self._pause("")
-                case {"type": "hidden"}:
-                    self._pause("Paused, because the page was hidden.")
-                case {"type": "closed"}:
-                    self._pause("Paused, because the page was disconnected.")
-                case {"type": "timing", **seconds} if not self._running:
-                    self._set_timing(seconds)
                 case {"type": "shown", "trial": trial, "number": number, "time": time}:
                     flashes += self._shown(trial, number, time)
+                case {"type": "open" | "visible"}:
+                    self.troubles.unseen = None
+                    self._end_trial()
+                    self._sent = {}
+                case {"type": "hidden"}:
+                    self.troubles.unseen = HIDDEN
+                case {"type": "closed"}:
+                    self.troubles.unseen = DISCONNECTED
+                case message:
+                    try:
+                        self._obey(message)
+                    except ValueError as error:
+                        self.troubles.tell(str(error))
+                        self._sent = {}
         return flashes
 
-    def _set_timing(self, seconds: dict[str, float]) -> None:
-        try:
-            self._timing = Timing(**seconds)
-            self._notice = ""
-        except ValueError as error:
-            self._tell(str(error))
-            self._sent = {}
+    def _obey(self, message: dict[str, Any]) -> None:
+        """Do what a helper asks for on the page."""
+        match message:
+            case {"type": "start"} if not self._running:
+                self._running = True
+                self._started = True
+                self._looked_away = False
+                self._attended_at = self._head.now()
+                self.troubles.undrawn = None
+                self.troubles.tell("")
+                self._end_trial()
+            case {"type": "pause"}:
+                self._pause()
+            case {"type": "answer"}:
+                self.dialog.calling = False
+                self.troubles.silence()
+            case {"type": "timing", **seconds} if not self._running:
+                self._timing = Timing(**seconds)
+                self._speller.interval = self._timing.interval
+                self._keeper.keep_timing(self._timing)
+                self.troubles.tell("")
+            case {"type": "addPhrase", "text": text}:
+                add_phrases(self.dialog.phrases, [phrase_of(text)])
+            case {"type": "removePhrase", "number": int(number)} if number >= 0:
+                del self.dialog.phrases[number : number + 1]
 
     def _shown(self, owner: int, number: int, stamp: float) -> list[tuple[float, Any]]:
-        """Take a flash. The page may show one more before it hears of a decision."""
-        trial = self._trial or self._last
-        now = self._head.now()
-        if trial is None or owner != trial.number:
+        """Take a slot that the page has shown, and return its marker, if any."""
+        try:
+            found = self._flashing.shown(owner, number, stamp)
+        except ValueError as error:
+            self.troubles.undrawn = str(error)
+            self._end_trial()
             return []
-        earliest = trial.heard_at if trial.n_shown else now - 10
-        in_turn = number == trial.n_shown < len(trial.codes)
-        if not (in_turn and earliest < stamp < now + 0.5):
-            self._pause("Paused, because the page's times cannot be right.")
+        if found is None:
             return []
-        code = trial.codes[trial.n_shown]
-        trial.heard_at = stamp
+        trial, lit = found
+        if trial is self._flashing.trial and trial.n_shown > 1:
+            self.troubles.undrawn = None
+        if not lit:
+            return []
+        flash = lit if trial.start is None else self._codes.get(frozenset(lit), lit)
         if self._publish is not None:
-            for marker in [code] if trial.n_shown else [START, code]:
+            for marker in [START, flash] if trial.n_flashes == 1 else [flash]:
                 self._publish(marker, stamp)
-        trial.n_shown += 1
-        self._head.see(stamp, self._speller.layout[code])
-        return [(stamp, (trial, code))]
+        self._head.see(stamp, lit)
+        return [(stamp, (trial, flash))]
 
     def _decode(self, delivery: Delivery) -> None:
         """Record what has come, give it to the speller, and act on its events."""
         speller = self._speller
-        self._folder.add_samples(delivery.samples)
-        markers: list[tuple[int, Code]] = []
-        for sample, (trial, code) in delivery.markers:
+        live = self._flashing.trial
+        self._keeper.add_samples(delivery.samples)
+        markers: list[tuple[int, Flash]] = []
+        for sample, (trial, flash) in delivery.markers:
             sample = max(sample, 0)
-            is_live = trial is self._trial
-            if trial.place is None:
-                self._n_recorded += 1
-                trial.place = self._n_recorded
-                self._folder.begin(sample, trial.attended)
-                if is_live:
+            if trial.start is not None:
+                if trial.place is None and trial is live:
                     markers.append((sample, speller.start_marker))
-            self._folder.add_flash(sample, code)
-            if is_live:
-                markers.append((sample, code))
+                self._keeper.add_flash(sample, trial, flash)
+            if trial is live:
+                markers.append((sample, flash))
 
         n_ended = speller.n_characters
         speller.push(delivery.samples, markers)
         events = speller.take_events()
-        refitted = any(isinstance(event, Revised) for event in events)
-        trial = self._trial
-        if trial and trial.place and speller.n_characters > n_ended:
+        if live is not None and speller.n_characters > n_ended:
+            self._end_trial()
             for event in events:
                 if isinstance(event, Closed):
-                    self._close(event, trial.place)
-            self._end_trial()
-        self._keep(refitted)
+                    self._close(event, live)
+        elif self._question is not None and self._question.is_over:
+            self._take_answer(self._question.answer)
+        self._keep(refitted=any(isinstance(event, Revised) for event in events))
 
-    def _close(self, event: Closed, place: int) -> None:
-        self._folder.end(self._speller.n_samples - 1)
-        if not isinstance(event, Copied):
-            self._undecided[event.number] = place
+    def _close(self, event: Closed, trial: Trial) -> None:
+        """Act on a character of the keyboard."""
+        now = self._head.now()
+        self._keeper.closed(event, trial)
         self._looked_away = isinstance(event, Idle) and not self.view.learning
-        if isinstance(event, Decided):
-            self._chosen = event.decision.symbol
+        if not self._looked_away:
+            self._attended_at = now
+        elif now > self._attended_at + _DROWSY and SLEEP in self.view.writes:
+            self.dialog.fall_asleep()
+        if not isinstance(event, Decided):
+            return
+        self._chosen = event.decision.symbol
+        if self._test is not None:
+            self._test.record(event.decision, self._timing.pause + now - trial.began_at)
+        elif self._chosen in COMMAND_KEYS and not self.view.learning:
+            n_spoken = self.dialog.n_spoken
+            self.dialog.command(self._chosen, self._speller.snapshot.view.text)
+            self._wait_for_speech(n_spoken)
+
+    def _take_answer(self, answer: str | None) -> None:
+        """Act on a board that stood in place of the keyboard."""
+        self._end_trial()
+        self._chosen = answer
+        self._attended_at = self._head.now()
+        n_spoken = self.dialog.n_spoken
+        if self.dialog.take(answer) == CLEAR_TEXT:
+            self._keeper.clearing(self._speller.snapshot.view.text)
+            self._speller.set_text("")
+        self._wait_for_speech(n_spoken)
+
+    def _wait_for_speech(self, n_spoken: int) -> None:
+        if self.dialog.n_spoken > n_spoken:
+            self._rest_from += reading_time(self.dialog.spoken)
 
     def _keep(self, refitted: bool = False) -> None:
         """Store what has changed, and give the person time to read it."""
         snapshot = self._speller.snapshot
         view = snapshot.view
-        if snapshot.reliable:
-            if refitted:
-                self._folder.model = self._speller.model
-            for number, place in self._undecided.items():
-                if number not in view.chosen:
-                    self._folder.idle(self._speller.n_samples - 1, place)
-            self._undecided.clear()
-        if view is not self.view and view != self.view:
+        self._keeper.keep(snapshot, refitted)
+        # Words that arrive after their text are part of the same pause.
+        only_words = self.view.predicting and view.pieces == self.view.pieces
+        is_seen = self.dialog.board is None and not only_words
+        if view is not self.view and view != self.view and is_seen:
             self._end_trial()  # its key may mean something else by now
-            self._folder.text = view.text
         self.view = view
 
     def _direct(self) -> None:
-        """Start a character that is due, or give up on one that is stuck."""
-        now = self._head.now()
-        trial = self._trial
-        if self._trouble():
-            self._end_trial()  # it goes on by itself: the person cannot press a key
-        elif trial is None:
-            if self._running and now > self._rest_from + self._timing.pause:
-                self._begin_trial(now)
-        elif now > trial.heard_at + _PATIENCE + 10 * self._timing.interval:
-            if trial.n_shown < len(trial.codes):
-                self._pause("Paused, because the page stopped drawing.")
+        """Start a selection that is due, or give up on one that is stuck."""
+        if self._signal.trouble or self._speller.trouble or self.troubles.unseen:
+            self._end_trial()
+        elif self._flashing.trial is None:
+            is_due = self._head.now() > self._rest_from + self._timing.pause
+            is_over = self._test is not None and self._test.cue is None
+            if self._running and is_due and not (self.view.predicting or is_over):
+                self._begin_trial()
+        elif self._flashing.is_stuck(self._timing.interval):
+            self.troubles.undrawn = "The page has stopped drawing."
             self._end_trial()
         elif not (self.view.learning or 0.01 < self._speller.attention < 0.99):
             self._looked_away = self._speller.attention < 0.5
 
-    def _begin_trial(self, now: float) -> None:
-        layout = self._speller.layout
-        count = self._speller.max_repetitions
-        order = flash_order(layout, count, random_state=self._rng)
-        codes = [code for code in order if code is not None]
-        self._n_trials += 1
-        self._trial = _Trial(self._n_trials, codes, self._head.choose(self.view), now)
+    def _begin_trial(self) -> None:
+        speller = self._speller
+        if self._test is not None and self.view.learning and self.view.cue is None:
+            speller.calibrate([self._test.next_lesson()])
+            return  # the person needs a pause to find the key
         self._chosen = None
-        groups = {code: i for i, code in enumerate(layout)}
-        slots = [None if code is None else groups[code] for code in order]
-        self._link.send({"type": "trial", "number": self._n_trials, "slots": slots})
+        self._show()
+        attended = self._head.choose(Scene(self.view, self._cue(), self.dialog))
+        board = self.dialog.board
+        if board is None:
+            keys = [key for row in grid_of(speller.layout) for key in row]
+            self._flashing.begin(keys, speller.next_flash, speller.snapshot, attended)
+            return
+        self._question = self.dialog.ask(
+            target_rate=speller.target_rate,
+            interval=self._timing.interval,
+            flashes=self._flashes,
+            random_state=self._rng,
+        )
+        speller.divert(self._question.update)
+        self._flashing.begin(list(board.labels), self._question.next_flash, None, None)
 
     def _end_trial(self) -> None:
-        if self._trial is not None:
-            self._speller.cancel()
-        self._last = self._trial or self._last
-        self._trial = None
-        self._rest_from = self._head.now()
+        if self._flashing.trial is not None:
+            self._speller.divert(None)
+        self._flashing.end()
+        self._question = None
+        self._rest_from = max(self._rest_from, self._head.now())
 
-    def _pause(self, why: str) -> None:
-        if self._running and why:
-            self._tell(why)
+    def _pause(self) -> None:
         self._running = False
         self._end_trial()
 
-    def _trouble(self) -> str | None:
-        """Say why flashes would give no evidence."""
-        damage = self._speller.trouble
-        return self._signal.trouble or (damage and as_sentence(damage))
+    def _cue(self) -> str | None:
+        if self._test is None or self.view.learning:
+            return self.view.cue
+        return self._test.cue
 
-    def _tell(self, notice: str) -> None:
-        self._notice = notice
-        self._noticed_at = self._head.now()
+    def _trouble(self) -> str | None:
+        """Say why nothing can be typed now."""
+        damage = self._speller.trouble
+        signal = self._signal.trouble or (damage and as_sentence(damage))
+        return signal or self.troubles.unseen or self.troubles.undrawn
+
+    def _show(self) -> None:
+        """Send the page whatever has changed."""
+        labels = [phrase.label for phrase in self.dialog.phrases]
+        messages = [{"type": "phrases", "labels": labels}, self._state()]
+        if "keys" not in self._sent or self._drawn != self.dialog.board:
+            self._drawn = self.dialog.board
+            self._sent.pop("state", None)
+            messages[:0] = [self._setup(), keys_message(self._speller, self._drawn)]
+        for message in messages:
+            if message != self._sent.get(message["type"]):
+                self._link.send(message)
+                self._sent[message["type"]] = message
 
     def _setup(self) -> dict[str, Any]:
-        layout = self._speller.layout
-        writes = self.view.writes
-        acting = [key for key in writes if not writes[key]]
         return {
             "type": "setup",
-            "rows": [[(s, label_of(s)) for s in row] for row in grid_of(layout)],
-            "groups": list(layout.values()),
-            "wordKeys": [key for key in acting if key in COMPLETION_KEYS],
-            "actingKeys": acting,
             "language": getattr(self._speller.language, "language", None),
             "simulated": self._head.simulated,
-            "folder": str(self._folder.path),
+            "saved": self._keeper.where,
+            "look": self._look,
         }
 
     def _state(self) -> dict[str, Any]:
         view = self.view
-        old = self._head.now() > self._noticed_at + _NOTICE
-        notice = "" if old and self._running else self._notice
+        dialog = self.dialog
+        trial = self._flashing.trial
+        final = view.final_text if self._test is None else self._test.text
+        notice = self.troubles.notice(fades=self._running)
         return {
             "type": "state",
             "running": self._running,
             "status": self._status(),
-            "trial": self._trial and self._trial.number,
-            "final": view.final_text,
-            "open": view.text[len(view.final_text) :],
+            "title": dialog.board and dialog.board.title,
+            "trial": trial and trial.number,
+            "final": final,
+            "open": view.text[len(final) :] if self._test is None else "",
             "unread": view.n_unread,
             "learning": view.learning,
             "words": {key: offer.word for key, offer in view.offers.items()},
-            "cue": view.cue,
+            "cue": self._cue(),
             "chosen": self._chosen,
-            "notice": self._trouble() or self._folder.trouble or notice,
+            "notice": self._trouble() or self._keeper.trouble or notice,
             "badChannels": self._speller.bad_channels,
+            "calling": dialog.calling,
+            "alarm": self.troubles.alarm,
+            "speech": [dialog.n_spoken, dialog.spoken, reading_time(dialog.spoken)],
             "timing": asdict(self._timing),
         }
 
     def _status(self) -> str:
+        if self._test is not None and self._test.cue is None:
+            return "finished"
         if not self._running:
             return "paused" if self._started else "ready"
         if self._signal.trouble:
             return "no signal"
         if self._speller.trouble:
             return "bad signal"
+        if self._trouble():
+            return "interrupted"
+        if self.dialog.board is not None:
+            return self.dialog.board.kind
         if self.view.learning:
             return "learning" if self.view.cue is None else "copying"
+        if self._test is not None:
+            return "testing"
         return "waiting" if self._looked_away else "typing"

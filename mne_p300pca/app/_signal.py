@@ -1,5 +1,6 @@
 """Whether the EEG that arrives can be typed with."""
 
+import time
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,19 @@ class SignalWatch:
     def __init__(self, head: Head) -> None:
         self._head = head
         self._feed = Feed(head, head.now, _STALL)
+        self._failure: str | None = None
         self._recent = np.zeros((len(head.ch_names), 0))
 
     def step(self, markers: list[tuple[float, Any]], timeout: float) -> Delivery:
         """Step the feed, and take note of its samples."""
-        delivery = self._feed.step(markers, timeout)
+        try:
+            delivery = self._feed.step(markers, timeout)
+        except (ValueError, OSError) as error:  # as when another stream takes its name
+            self._failure = str(error)
+            time.sleep(timeout)
+            return Delivery(self._recent[:, :0], [], self._recent[:, :0])
         if delivery.arrived.size:
+            self._failure = None
             size = round(_JUDGED * self._head.sfreq)
             self._recent = np.hstack([self._recent, delivery.arrived])[:, -size:]
         elif self._feed.is_stalled:
@@ -37,7 +45,7 @@ class SignalWatch:
         """Why nothing can be typed now."""
         offset = self._feed.stamp_offset
         if offset is None or self._feed.is_stalled:
-            return "No EEG is arriving."
+            return self._failure or "No EEG is arriving."
         if abs(offset) > _STALL:
             side = "behind" if offset < 0 else "ahead of"
             return (

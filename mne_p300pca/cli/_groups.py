@@ -3,6 +3,9 @@
 import argparse
 from collections.abc import Callable
 
+#: The default of an option for which None is a value.
+NOT_GIVEN = object()
+
 
 def add_filter(parser: argparse.ArgumentParser) -> None:
     """Add the options of the filter and the window."""
@@ -97,6 +100,12 @@ def add_language(parser: argparse.ArgumentParser) -> None:
         "--language", metavar="CODE", help="decode as text in this language, such as en"
     )
     add("--own-texts", nargs="+", metavar="TXT", help="files of the person's writing")
+    add(
+        "--language-model",
+        metavar="NAME",
+        help="predict words with this folder or model of the Hugging Face hub, "
+        "such as HuggingFaceTB/SmolLM2-135M",
+    )
 
 
 def add_stopping(parser: argparse.ArgumentParser) -> None:
@@ -120,25 +129,45 @@ def add_stopping(parser: argparse.ArgumentParser) -> None:
 
 def add_typing(parser: argparse.ArgumentParser) -> None:
     """Add the options of the speller page."""
-    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add = parser.add_mutually_exclusive_group().add_argument
     add("--eeg", metavar="NAME", help="the amplifier's LSL stream")
+    add("--board", metavar="NAME", help="an amplifier of BrainFlow, such as unicorn")
     add("--simulate", nargs="+", metavar="TEXT", help="let a simulated person type")
     add = parser.add_argument
+    add("--person", metavar="NAME", help="keep this person's model, settings and text")
+    add(
+        "--record",
+        action=argparse.BooleanOptionalAction,
+        help="write the session's folder (yes)",
+    )
+    add("--copy", nargs="+", metavar="TEXT", help="test how well this is copied")
     add("--model", help="start from the model of a session, or of train --live")
     add("--calibrate", nargs="+", metavar="WORD", help="start by copying this")
     add("-o", "--output", metavar="FOLDER", help="for the session (a new one here)")
     add("--no-browser", action="store_true", help="only print the page's address")
     add("--port", type=int, default=0, help="of 127.0.0.1 (any free one)")
     add = parser.add_argument_group("flashes").add_argument
+    add(
+        "--flashes",
+        choices=("adaptive", "rows"),
+        help="the likely keys (adaptive), or rows and columns",
+    )
+    add("--look", choices=("grey", "colour", "faces"), help="of a flash (grey)")
     add("--flash", type=float, metavar="S", help="how long one lasts (0.1)")
     add("--interval", type=float, metavar="S", help="from one to the next (0.175)")
     add("--pause", type=float, metavar="S", help="between characters (2.5)")
     add("--markers", metavar="NAME", help="publish them as this LSL stream")
     add_stopping(parser)
+    parser.set_defaults(confidence=NOT_GIVEN, max_repetitions=None)
     add_language(parser)
     add_layout(parser, files=False)
     add = parser.add_argument_group("amplifier").add_argument
     _add_channels(add)
+    add("--board-port", metavar="PORT", help="its serial port, such as COM3")
+    add("--board-address", metavar="ADDRESS", help="its Bluetooth address, or IP:PORT")
+    add("--board-serial", metavar="NUMBER", help="its serial number")
+    add("--board-file", metavar="FILE", help="what the board playback replays")
+    add("--board-master", metavar="NAME", help="the board that recorded that file")
     add("--timeout", type=float, default=30, metavar="S", help="wait this long (30)")
     add("--loopback", action="store_true", help="look for streams on this machine only")
 

@@ -42,11 +42,14 @@ _KEYWORD = re.compile(
 
 def language_from(args: argparse.Namespace) -> LanguageModel | None:
     """Return the language model that the options give."""
-    if args.language in (None, "none"):
-        if args.own_texts:
-            raise ValueError("--own-texts needs --language.")
+    model = None if args.language_model == "none" else args.language_model
+    language = args.language or ("en" if model else None)
+    if language in (None, "none"):
+        if args.own_texts or model:
+            flag = "--own-texts" if args.own_texts else "--language-model"
+            raise ValueError(f"{flag} needs --language.")
         return None
-    return LanguageModel(args.language, map(Path, args.own_texts or ()))
+    return LanguageModel(language, map(Path, args.own_texts or ()), model)
 
 
 def layout_from(args: argparse.Namespace) -> Layout | None:

@@ -39,6 +39,10 @@ COMMANDS = {
     ),
     "train": ("_spell", "Fit a P300Classifier, say how good it is, and save it."),
     "type": ("_type", "Type on a page in the browser, with an amplifier or simulated."),
+    "person": (
+        "_person",
+        "Show a person's profile, edit the phrases, or delete the history.",
+    ),
     "online": ("_live", "Spell live from Lab Streaming Layer streams."),
     "replay": (
         "_live",
@@ -145,6 +149,33 @@ def make_parser() -> argparse.ArgumentParser:
     add("--overwrite", action="store_true", help="replace an existing file")
 
     command("type", add_typing)
+
+    add = command("person").add_argument
+    add("name", help="as given to type --person")
+    add(
+        "--add-phrase",
+        nargs="+",
+        default=[],
+        metavar="TEXT",
+        help="phrases, each in quotes",
+    )
+    add(
+        "--remove-phrase",
+        nargs="+",
+        default=[],
+        metavar="TEXT",
+        help="phrases to remove",
+    )
+    add(
+        "--import-board", metavar="FILE", help="add the phrases of an .obf or .obz file"
+    )
+    add("--reset-settings", action="store_true", help="go back to the usual settings")
+    add(
+        "--forget",
+        action="store_true",
+        help="delete all typed text, and the recordings",
+    )
+    add("--delete", action="store_true", help="delete the whole profile")
 
     sub = command("online", add_language, add_layout, add_files, _add_streams)
     add = sub.add_argument

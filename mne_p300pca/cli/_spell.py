@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import speller
+from .._names import SESSION_MODEL
 from ..classifiers import (
     P300Classifier,
     SelfTrainingP300,
@@ -19,10 +20,11 @@ from ..classifiers import (
 )
 from ..core import (
     COMPETITION_LAYOUT,
+    KEY_PRIORS,
+    KEY_TEXTS,
     Layout,
     SliceableEpochs,
     as_sentence,
-    as_text,
     below_chance,
     check_number,
     collect_warnings,
@@ -36,7 +38,8 @@ from ..core import (
     warn,
 )
 from ..evaluation import labelled, targets_of
-from ..speller import repetitions_needed
+from ..io import has_chosen_flashes
+from ..speller import as_typed, repetitions_needed
 from ._options import (
     FILTER_OPTIONS,
     Say,
@@ -69,8 +72,9 @@ def spell(args: Namespace, say: Say) -> None:
         model = estimator_from(args).fit(known, targets_of(known))
     else:
         _refuse_training_options(args)
-    if args.model:
-        model = read_classifier(args.model)
+    path = args.model or (None if args.train else _session_model(args))
+    if path:
+        model = read_classifier(path)
         layout = model.layout_
         options.update(_trained_with(model))
     options.update(text=None, target=None, nontarget=None)
@@ -79,8 +83,8 @@ def spell(args: Namespace, say: Say) -> None:
         _warn_if_trained_on(args.test, args.train)
         if isinstance(model, P300Classifier):
             _follow_delays(model, new)
-        for symbols in _self_train(new, model, args.max_repetitions, language):
-            say(as_text(symbols))
+        for text in _self_train(new, model, args.max_repetitions, language):
+            say(text)
         return
     for file, table in zip(args.test, events[n_train:], strict=True):
         new = _read_speller([file], options, [table], layout)
@@ -92,7 +96,7 @@ def spell(args: Namespace, say: Say) -> None:
         if isinstance(model, P300Classifier):
             _warn_of_delay(file, model, new)
         symbols = speller.spell(scores, new, args.max_repetitions, language=language)
-        say(as_text(symbols))
+        say(as_typed(symbols, new))
 
 
 def train(args: Namespace, say: Say) -> None:
@@ -134,6 +138,21 @@ def train(args: Namespace, say: Say) -> None:
     )
     if args.n_channels is not None:
         say("Both figures are optimistic: the channels were chosen on these flashes.")
+
+
+def _session_model(args: Namespace) -> Path | None:
+    """Return the model of a typing session whose flashes were chosen.
+
+    Such characters are too short to learn from anew.
+    """
+    path = Path(args.test[0]).expanduser()
+    folder = path if path.is_dir() else path.parent
+    if given(args, *FILTER_OPTIONS) or not has_chosen_flashes(path):
+        return None
+    if not (folder / SESSION_MODEL).is_file():
+        return None
+    logger.info("Taking the session's own model, which has learned from these flashes.")
+    return folder / SESSION_MODEL
 
 
 def _refuse_training_options(args: Namespace) -> None:
@@ -195,11 +214,12 @@ def _warn_of_delay(file: str, model: P300Classifier, epochs: SliceableEpochs) ->
 
 def _self_train(
     epochs: SliceableEpochs, initial: Any, n_repetitions: int | None, language: Any
-) -> list[list[str]]:
-    """Return the symbols of each file, learned from all of them with no label."""
+) -> list[str]:
+    """Return the text of each file, learned from all of them with no label."""
     files = descriptions_of(epochs)
     with log_level("warning"):
-        epochs.metadata = epochs.metadata[["run", "character", "repetition", "lit"]]
+        unlabelled = ["run", "character", "repetition", "lit", KEY_PRIORS, KEY_TEXTS]
+        epochs.metadata = epochs.metadata.filter(unlabelled)
     if n_repetitions is not None:
         check_number("--max-repetitions", n_repetitions, 1, integer=True)
         counts = epochs.metadata.groupby("character")["repetition"]
@@ -213,10 +233,14 @@ def _self_train(
             "is a guess. Give more characters, or calibrate with --train."
         )
     symbols = model.symbols_
-    if language is not None:
+    if language is not None or KEY_PRIORS in table:
         symbols = speller.spell(model.scores_, table, language=language)
     pairs = list(zip(symbols, table.groupby("character")["run"].first(), strict=True))
-    return [[symbol for symbol, run in pairs if run in file.runs] for file in files]
+    texts = []
+    for file in files:
+        own = [symbol for symbol, run in pairs if run in file.runs]
+        texts.append(as_typed(own, table[table["run"].isin(file.runs)]))
+    return texts
 
 
 def _warn_if_trained_on(files: list[str], training: list[str] | None) -> None:

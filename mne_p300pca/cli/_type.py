@@ -1,5 +1,6 @@
 """The command that serves the speller page."""
 
+import json
 import signal
 import threading
 import time
@@ -11,27 +12,35 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
+from .._names import SESSION_MODEL
 from ..app import (
-    COMPLETION_KEYS,
+    BoardHead,
+    CopyTest,
     Folder,
     Head,
+    NoFolder,
+    Profile,
     RealHead,
     Session,
     SimulatedHead,
-    Timing,
+    SimulatedPerson,
     check_folder,
-    keyboard,
-    lacks_backspace,
-    symbols_in,
 )
-from ..classifiers import P300Classifier, read_classifier
-from ..core import STOP, Code, check_number, logger, require, warn
-from ..language import LanguageModel, can_write
-from ..online import OnlineSpeller, Source, load_lsl, loopback_only, marker_outlet
+from ..classifiers import read_classifier
+from ..core import START, STOP, Layout, logger, require, warn, write_csv
+from ..online import (
+    BoardSource,
+    Flash,
+    OnlineSpeller,
+    Source,
+    load_lsl,
+    loopback_only,
+    marker_outlet,
+)
 from ..simulation import CHANNELS
-from ._options import Say, free_name, given, in_flags, language_from, layout_from
-
-_AMPLIFIER = ("ch_names", "units", "picks", "exclude")
+from ._options import Say, free_name, given, in_flags
+from ._type_options import AMPLIFIER, complete_options, timing_from
+from ._type_speller import Makings
 
 
 def type_(args: Namespace, say: Say) -> None:
@@ -39,134 +48,164 @@ def type_(args: Namespace, say: Say) -> None:
     require("aiohttp", "app", "The speller page")
     from ..app import Server, listen
 
-    _check_options(args)
-    seconds = given(args, "flash", "interval", "pause")
-    if seconds["flash"] is None and seconds["interval"] is not None:
-        seconds["flash"] = min(Timing.flash, round(0.6 * seconds["interval"], 3))
-    timing = Timing(**{name: s for name, s in seconds.items() if s is not None})
-    name = time.strftime("p300-session-%Y%m%d-%H%M%S")
-    path = Path(args.output).expanduser() if args.output else free_name(name, "")
-    check_folder(path)
-    model = read_classifier(args.model) if args.model else None
-    make_speller = _speller_from(args, model)
-    # Bad options are told before any stream is waited for.
-    speller = make_speller() if model else make_speller(ch_names=CHANNELS, sfreq=240)
-    copied = _to_copy(args, speller)
     with ExitStack() as stack:
+        profile = (
+            None if args.person is None else stack.enter_context(Profile(args.person))
+        )
+        settings = complete_options(args, profile.settings if profile else {})
+        timing = timing_from(args)
+        path = _folder_path(args, profile)
+        model = read_classifier(args.model) if args.model else None
+        # Bad options are told before any stream is waited for.
+        makings = Makings(args, model, profile)
         listener = stack.enter_context(listen(args.port))
         if args.loopback:
             stack.enter_context(loopback_only())
-        head = _head(args, speller, model)
-        if model is None:
-            speller = make_speller(ch_names=head.ch_names, sfreq=head.sfreq)
-        speller.calibrate(copied)
-        publish = stack.enter_context(_published(args.markers, head))
-        folder = Folder(path, head.ch_names, head.sfreq, speller.layout, head.simulated)
+        head, speller = _head_and_speller(args, makings, stack)
+        publish = stack.enter_context(_published(args.markers, head, speller.layout))
+
+        folder = NoFolder()
+        if path is not None:
+            writes = speller.snapshot.view.writes
+            acting = [key for key in writes if not writes[key]]
+            folder = Folder(
+                path, head.ch_names, head.sfreq, speller.layout, head.simulated, acting
+            )
+        if profile is not None:
+            profile.settings = settings
+            logger.info(
+                f"{'A new' if profile.is_new else 'The'} profile of {profile.name}: "
+                f"{profile.path}"
+            )
         server = stack.enter_context(Server(head.now, listener))
-        session = Session(speller, head, folder, server, timing, publish=publish)
-        stack.callback(_sum_up, session, folder, say)
+        test = makings.test
+        session = Session(
+            speller,
+            head,
+            folder,
+            server,
+            timing,
+            profile=profile,
+            test=test,
+            publish=publish,
+            **given(args, "flashes", "look"),
+        )
+        for notice in makings.notices:
+            session.troubles.tell(notice)
+        stack.callback(_sum_up, session, speller, path, test, say)
         stack.callback(session.finish)
         stop = stack.enter_context(_stop_signals())
         warnings.simplefilter("always", RuntimeWarning)  # a fault can come back
         say(server.address)
-        logger.info(f"Open that address. The session goes to {path}; Ctrl-C ends it.")
+        logger.info(
+            f"Open that address; Ctrl-C ends. Recording to: {path or 'nowhere'}."
+        )
         if not args.no_browser:  # a text browser would hold this thread
             opening = partial(webbrowser.open, server.address)
             threading.Thread(target=opening, daemon=True).start()
-        text = ""
-        while not stop.is_set():
-            session.step()
-            if text != session.view.text:
-                text = session.view.text
-                say(f"Now reads: {text}")
+        if _run(session, test, stop, say):
+            return
     raise KeyboardInterrupt
 
 
-def _check_options(args: Namespace) -> None:
-    check_number("--timeout", args.timeout, 0, strict=True)
-    for name in filter(vars(args).get, _AMPLIFIER):
-        flag = f"--{name.replace('_', '-')}"
-        if args.simulate:
-            raise ValueError(f"{flag} describes an amplifier, so it needs --eeg.")
-        if args.model and name == "picks":
-            raise ValueError(
-                f"{flag} does not go with --model, which has its channels."
-            )
+def _run(
+    session: Session, test: CopyTest | None, stop: threading.Event, say: Say
+) -> bool:
+    """Step the session until it is stopped. Tell whether a test came to its end."""
+    text = ""
+    n_spoken = 0
+    was_calling = False
+    while not stop.is_set():
+        session.step()
+        if test is not None:
+            if test.cue is None:
+                return True
+        elif text != session.view.text:
+            text = session.view.text
+            say(f"Now reads: {text}")
+        if session.dialog.n_spoken > n_spoken:
+            n_spoken = session.dialog.n_spoken
+            say(f"Said: {session.dialog.spoken}")
+        if session.dialog.calling and not was_calling:
+            say("\aHelp is needed.")
+        was_calling = session.dialog.calling
+    return False
 
 
-def _speller_from(
-    args: Namespace, model: P300Classifier | None
-) -> Callable[..., OnlineSpeller]:
-    chosen = layout_from(args)
-    layout = chosen
-    if layout is None and model is not None and model.layout_ is not None:
-        layout = None if lacks_backspace(model.layout_) else model.layout_
-    if args.language is not None:
-        language = language_from(args)
+def _folder_path(args: Namespace, profile: Profile | None) -> Path | None:
+    if not args.record:
+        return None
+    name = time.strftime("p300-session-%Y%m%d-%H%M%S")
+    if args.output:
+        path = Path(args.output).expanduser()
     else:
-        language = LanguageModel("en", map(Path, args.own_texts or ()))
-        if layout is not None and not can_write(language, layout.symbols):
-            language = language_from(args)
-    layout = layout or keyboard(getattr(language, "language", None))
-    keys = [key for key in COMPLETION_KEYS if key in layout.symbols]
-    if keys and language is None:
-        if chosen is not None:
-            raise ValueError(f"The keys {' '.join(keys)} need a --language.")
-        layout = keyboard(None)
-        keys = []
-    return partial(
-        OnlineSpeller,
-        model,
-        layout,
-        adapt=True,
-        idle=True,
-        language=language,
-        completion_keys=keys,
-        exclude=args.exclude if model else None,
-        **given(args, "confidence", "max_repetitions", "target_rate"),
-    )
+        path = free_name(name if profile is None else str(profile.sessions / name), "")
+    check_folder(path)
+    return path
 
 
-def _to_copy(args: Namespace, speller: OnlineSpeller) -> list[str]:
-    layout = speller.layout
-    if args.calibrate:
-        return symbols_in(" ".join(args.calibrate), layout)
-    if len(layout.symbols) == 2 and not speller.reliable:
-        logger.info("Of two items, either could be the attended one: copying first.")
-        return list(layout.symbols * 2)
-    return []
+def _head_and_speller(
+    args: Namespace, makings: Makings, stack: ExitStack
+) -> tuple[Head, OnlineSpeller]:
+    model = makings.model
+    if args.simulate:
+        names = CHANNELS if model is None else model.signature_.names
+        sfreq = 240 if model is None else model.signature_.rate
+        speller = makings.speller(names, sfreq, simulated=True)
+        person = SimulatedPerson(
+            " ".join(args.simulate), speller.layout, speller.snapshot.view
+        )
+        return SimulatedHead(person, names, sfreq), speller
 
-
-def _head(
-    args: Namespace, speller: OnlineSpeller, model: P300Classifier | None
-) -> Head:
-    if args.eeg is not None:
-        logger.info(f"Looking for the stream {args.eeg!r}.")
-        source = Source(args.eeg, args.timeout, **given(args, *_AMPLIFIER))
-        with in_flags():
+    described = given(args, *AMPLIFIER)
+    head: Head
+    with in_flags():
+        if args.board:
+            connection = (args.board_port, args.board_address, args.board_serial)
+            playback = (args.board_file, args.board_master)
+            board = BoardHead(
+                BoardSource(args.board, *connection, *playback, **described)
+            )
+            stack.callback(board.close)
+            head = board
+        else:
+            logger.info(f"Looking for the stream {args.eeg!r}.")
+            source = Source(args.eeg, args.timeout, **described)
             if model is None:
-                return RealHead(source, None, None)
-            return RealHead(source, speller.ch_names, speller.sfreq)
-    wanted = symbols_in(" ".join(args.simulate), speller.layout)
-    return SimulatedHead(wanted, speller)
+                head = RealHead(source, None, None)
+            else:
+                head = RealHead(source, makings.wanted_channels, model.signature_.rate)
+        return head, makings.speller(head.ch_names, head.sfreq, simulated=False)
 
 
 @contextmanager
 def _published(
-    name: str | None, head: Head
-) -> Iterator[Callable[[Code, float], None] | None]:
+    name: str | None, head: Head, layout: Layout
+) -> Iterator[Callable[[Flash, float], None] | None]:
     """Yield a function that sends a marker with its time on the head's clock."""
     if name is None:
         yield None
         return
-    outlet = marker_outlet(name)
-    clock = load_lsl().local_clock
-    offset = clock() - head.now() if head.simulated else 0.0
+    markers = marker_outlet(name)
+    keys = marker_outlet(f"{name}-keys")
+    offset = (
+        0.0 if isinstance(head, RealHead) else load_lsl().local_clock() - head.now()
+    )
+
+    def publish(flash: Flash, stamp: float) -> None:
+        is_code = not isinstance(flash, tuple)
+        markers.push_sample(
+            [str(flash) if is_code else json.dumps(flash)], stamp + offset
+        )
+        if flash != START:
+            lit = flash if isinstance(flash, tuple) else layout[flash]
+            keys.push_sample([json.dumps(lit)], stamp + offset)
+
     try:
-        yield lambda code, stamp: outlet.push_sample([str(code)], stamp + offset)
+        yield publish
     finally:
-        outlet.push_sample([STOP])
-        if outlet.has_consumers:
+        markers.push_sample([STOP])
+        if markers.has_consumers or keys.has_consumers:
             time.sleep(0.5)  # closing drops what has not been sent yet
 
 
@@ -189,9 +228,24 @@ def _stop_signals() -> Iterator[threading.Event]:
             signal.signal(number, handler)
 
 
-def _sum_up(session: Session, folder: Folder, say: Say) -> None:
-    say(f"Text: {session.view.text}")
-    if folder.model_path.exists():
-        logger.info(f"To go on from what it has learned: --model {folder.model_path}")
-    else:
+def _sum_up(
+    session: Session,
+    speller: OnlineSpeller,
+    path: Path | None,
+    test: CopyTest | None,
+    say: Say,
+) -> None:
+    if test is None:
+        say(f"Text: {session.view.text}")
+    elif test.selections:
+        say(test.table().round(3).to_string(index=False))
+        say(test.summary())
+        if path is not None:
+            write_csv(path / "copy-test.csv", test.table(), overwrite=True)
+            logger.info(f"Wrote {path / 'copy-test.csv'}")
+    if not speller.reliable:
         warn("No model was better than chance, so none is saved.")
+    elif path is not None:
+        logger.info(
+            f"To go on from what it has learned: --model {path / SESSION_MODEL}"
+        )

@@ -19,7 +19,7 @@ from .examination._order import apart_finding, below_chance, classes_lie_apart
 from .examination._repeats import copied_epochs
 from .examination._timing import CLEAR, LAGS, SOUND_LAGS
 from .flashes._account import Tally
-from .flashes._character import Character, characters_in
+from .flashes._character import ERASE, KEY_PRIORS, KEY_TEXTS, Character, characters_in
 from .flashes._codes import (
     SAME_MOMENT,
     START,

@@ -14,6 +14,7 @@ from ._raw import (
     read_raw_gtec,
 )
 from ._read import inspect, read_continuous, read_flashes
+from .formats._typed import has_chosen_flashes
 from .formats._uci import read_uci_eeg
 
 __all__ = [

@@ -1,5 +1,6 @@
 """How likely each next symbol is."""
 
+from ._context import Context
 from ._keys import SPACES, is_backspace, is_letter
 from ._lexicon import letter_shares
 from ._model import LanguageModel, can_write

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
 
 #: Names of keys, in lower case.
 SPACES = frozenset({"_", " ", "␣", "sp", "space", "<sp>", "<space>"})
@@ -21,6 +22,12 @@ _PLAIN = {
     "ð": "d",
 }
 _APOSTROPHES = "'’"
+#: Words that lose their vowel before another, and then end at their apostrophe.
+_ELIDED = {
+    "fr": ("c", "d", "j", "l", "m", "n", "s", "t", "qu"),
+    "it": ("c", "d", "l"),
+    "ca": ("d", "l", "m", "n", "s", "t"),
+}
 
 
 def is_backspace(symbol: str) -> bool:
@@ -43,9 +50,16 @@ def is_letter(character: str) -> bool:
 def words_in(text: str, language: str) -> list[str]:
     """Split a text into words in lower case."""
     text = lower(text, language)
+    if language in _ELIDED:
+        text = _elision(_ELIDED[language]).sub(r"\1 ", text)
     breaks = {ord(c): " " for c in set(text) if not is_letter(c)}
     words = (word.strip(_APOSTROPHES) for word in text.translate(breaks).split())
     return [word for word in words if word]
+
+
+@cache
+def _elision(words: tuple[str, ...]) -> re.Pattern[str]:
+    return re.compile(rf"(?<![\w'’])({'|'.join(words)})['’]")
 
 
 class _Folding(dict[int, str]):
@@ -93,6 +107,8 @@ class Keys:
             if word and all(map(is_letter, word)) and text not in SPACES | BACKSPACES:
                 self.spelling[symbol] = word if word == text else word + " "
         self.letters = "".join(sorted(set("".join(self.spelling.values())) - {" "}))
+        #: The words that end at their apostrophe, where the layout has one.
+        self.elided = _ELIDED.get(language, ()) if "'" in self.letters else ()
         self.spaces = [symbol for symbol in symbols if symbol.lower() in SPACES]
         self.folding = _Folding(self.letters)
         single = [s for s in self.spelling if len(self.spelling[s]) == 1]
@@ -100,7 +116,12 @@ class Keys:
 
     def fold(self, text: str) -> str:
         """Return a text in the layout's letters, with spaces between its words."""
-        return lower(text, self._language).translate(self.folding)
+        folded = lower(text, self._language).translate(self.folding)
+        return _elision(self.elided).sub(r"\1' ", folded) if self.elided else folded
+
+    def ends_in_elision(self, text: str) -> bool:
+        """Tell whether a text ends in a word like the l' of l'eau."""
+        return text[-1:] in ("'", "’") and self.fold(text[-4:]).endswith(" ")
 
     def write(self, letters: str) -> str:
         """Return folded letters as symbols, in lower case where there is a choice."""

@@ -58,18 +58,47 @@ def coverage(language: str, keys: Keys) -> float:
     return sum(s for c, s in shares if c.translate(keys.folding) not in ("", MISSING))
 
 
+class WordChances:
+    """A probability for each word of a sorted list, and their sums over any start."""
+
+    def __init__(self, words: list[str], letters: str, weights: Array) -> None:
+        self._words = words
+        self._letters = letters
+        self.weights = weights / (weights.sum() or 1.0)
+        self._sums = np.r_[0, self.weights.cumsum()]
+
+    def sequels(self, start: str) -> Array:
+        """Return the chance of ``start`` with each letter, and last as a whole word."""
+        low, high = self._range(start)
+        cuts = [bisect_left(self._words, start + c, low, high) for c in self._letters]
+        mass = np.diff(self._sums[[low, *cuts, high]])
+        return np.r_[mass[1:], mass[0]]
+
+    def commonest(self, start: str, count: int) -> list[str]:
+        """Return the likeliest words that begin so."""
+        low, high = self._range(start)
+        if high - low <= count:
+            return self._words[low:high]
+        best = np.argpartition(-self.weights[low:high], count)[:count]
+        return [self._words[low + i] for i in best]
+
+    def _range(self, start: str) -> tuple[int, int]:
+        return bisect_left(self._words, start), bisect_left(self._words, start + _LAST)
+
+
 class Lexicon:
     """Vectors here have a place for each letter, and a last for the word's end."""
 
     def __init__(self, language: str, keys: Keys) -> None:
         self.letters = keys.letters
         self.index = {letter: i for i, letter in enumerate(self.letters + " ")}
-        words, weights = _in_letters(language, keys)
+        words, spellings, weights = _in_letters(language, keys)
         self._grams = _count_grams(words[:_FOR_LETTERS], self.index)
         order = sorted(range(len(words)), key=words.__getitem__)
         self._words = [words[i] for i in order]
-        self._weights = weights[order] / (weights.sum() or 1.0)
-        self._sums = np.r_[0, self._weights.cumsum()]
+        #: Each word as the language writes it, with any accent that the layout lacks.
+        self.spellings = [spellings[i] for i in order]
+        self.listed = self.weighted(weights[order])
         self._cache: dict[str, tuple[Array, Array]] = {}
         self._after: dict[str, Array] = {}
         self.grammar = None
@@ -81,29 +110,24 @@ class Lexicon:
         if (found := self._cache.get(start)) is None:
             if len(self._cache) > 20_000:
                 self._cache.clear()
-            low, high = self._range(start)
-            cuts = [
-                bisect_left(self._words, start + c, low, high) for c in self.letters
-            ]
-            mass = np.diff(self._sums[[low, *cuts, high]])
             so_far = (
                 self(start[:-1])[1][self.index.get(start[-1], -1)] if start else 1.0
             )
             new = so_far * self._next((" " + start)[1 - _ORDER :])
-            found = (np.r_[mass[1:], mass[0]], new)
+            found = (self.listed.sequels(start), new)
             self._cache[start] = found
         return found
 
-    def commonest(self, start: str, count: int) -> list[str]:
-        """Return the commonest words that begin so."""
-        low, high = self._range(start)
-        if high - low <= count:
-            return self._words[low:high]
-        best = np.argpartition(-self._weights[low:high], count)[:count]
-        return [self._words[low + i] for i in best]
+    def weighted(self, weights: Array) -> WordChances:
+        """Give its words other probabilities, in the order of ``spellings``."""
+        return WordChances(self._words, self.letters, weights)
 
-    def _range(self, start: str) -> tuple[int, int]:
-        return bisect_left(self._words, start), bisect_left(self._words, start + _LAST)
+    def spelling_of(self, word: str) -> str | None:
+        """Return the commonest way to write a folded word, if it is listed."""
+        index = bisect_left(self._words, word)
+        return (
+            self.spellings[index] if self._words[index : index + 1] == [word] else None
+        )
 
     def _next(self, context: str) -> Array:
         """Interpolate the letter model's orders, after Witten and Bell (1991)."""
@@ -122,9 +146,11 @@ class Lexicon:
         return chances
 
 
-def _in_letters(language: str, keys: Keys) -> tuple[list[str], Array]:
-    """Return the words that the layout can write, commonest first."""
+def _in_letters(language: str, keys: Keys) -> tuple[list[str], list[str], Array]:
+    """Return the words that the layout can write: folded, as listed, and how common."""
     words, weights = word_list(language)
+    if keys.elided:  # the list has the l of l'eau as a word of its own
+        words = [f"{word}'" if word in keys.elided else word for word in words]
     text = "\n".join(words)
     table = keys.folding
     table = {ord(c): c if c == "\n" else table[ord(c)] for c in set(text)}  # type: ignore[assignment]
@@ -133,9 +159,10 @@ def _in_letters(language: str, keys: Keys) -> tuple[list[str], Array]:
     if longer := {ord(c): both for c, both in pairs if c not in keys.letters}:
         others = text.translate({**table, **longer}).split("\n")
         forms = [form for pair in zip(forms, others, strict=True) for form in pair]
+        words = [word for word in words for _ in range(2)]
         weights = weights.repeat(2)
     fit = [i for i, w in enumerate(forms) if w and " " not in w and MISSING not in w]
-    return [forms[i] for i in fit], weights[fit]
+    return [forms[i] for i in fit], [words[i] for i in fit], weights[fit]
 
 
 def _count_grams(words: list[str], index: dict[str, int]) -> list[tuple[Array, Array]]:
@@ -166,6 +193,9 @@ class OwnWords:
         if MISSING in (word := word.translate(self._keys.folding)) or not word:
             return
         previous = previous and previous.translate(self._keys.folding)
+        word += "'" * (word in self._keys.elided)
+        if previous in self._keys.elided:
+            previous = f"{previous}'"
         self.words.setdefault(previous, Counter())[word] += count
         self.totals[previous] += count
         for length, letter in enumerate(word + " "):

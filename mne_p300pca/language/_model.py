@@ -1,5 +1,7 @@
 """The language model."""
 
+import copy
+import os
 import re
 import string
 from collections import Counter
@@ -8,9 +10,13 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
+from mne.utils import warn
+
 from ..core import PathLike, as_paths, check_number
+from ._context import Context
 from ._keys import Keys, words_in
 from ._lexicon import Lexicon, coverage, letter_shares, word_list
+from ._neural import CausalModel, load_model
 from ._predictor import Completion, Predictor
 from ._texts import read_own_text
 
@@ -19,10 +25,10 @@ _CONTEXT = 120
 
 
 class LanguageModel:
-    """Tell how likely each next symbol is, from word frequencies.
+    """Tell how likely each next symbol is, from word frequencies and context.
 
     It mixes wordfreq's list of words, a model of letters for the words that the list
-    lacks, and the person's own words. See :doc:`/language`.
+    lacks, the person's own words, and optionally a neural model. See :doc:`/language`.
 
     Parameters
     ----------
@@ -30,6 +36,12 @@ class LanguageModel:
         The code of one of wordfreq's languages, such as ``"en"`` or ``"de"``.
     texts : str | path-like | list
         The person's own writing, as strings or as plain text files.
+    model : str | path-like | None
+        A causal language model that predicts each word from those before it: its name
+        on the Hugging Face hub, such as ``"HuggingFaceTB/SmolLM2-135M"``, or its
+        folder. It needs the extra ``neural``, is downloaded once, and runs on this
+        machine. If it cannot be loaded, there is a warning, and word frequencies are
+        used alone.
 
     See Also
     --------
@@ -45,8 +57,15 @@ class LanguageModel:
     ['ZBIGNIEW']
     """
 
+    #: An earlier release pickled it without these.
+    model: str | None = None
+    _waits = True
+
     def __init__(
-        self, language: str = "en", texts: PathLike | Iterable[PathLike] = ()
+        self,
+        language: str = "en",
+        texts: PathLike | Iterable[PathLike] = (),
+        model: PathLike | None = None,
     ) -> None:
         if not isinstance(language, str):
             raise TypeError(f"language is a code such as 'en', got {language!r}.")
@@ -56,6 +75,8 @@ class LanguageModel:
         self._writers: dict[tuple[str, ...] | None, Predictor] = {}
         for text in as_paths(texts):
             self.learn(read_own_text(text, self.language))
+        self.model = None if model is None else os.fspath(model)
+        self._load()
 
     def __call__(
         self, text: str, symbols: Sequence[str] | None = None
@@ -74,7 +95,7 @@ class LanguageModel:
         dict
             Probabilities above zero that sum to 1.
         """
-        predictor = self._predictor(symbols)
+        predictor = self._ready_predictor(text, symbols)
         chances = predictor.chances(text[-_CONTEXT:]).tolist()
         return dict(zip(predictor.keys.symbols, chances, strict=True))
 
@@ -143,10 +164,55 @@ class LanguageModel:
             Each has the ``word``, the ``rest`` of it that is still to be written, and
             its ``probability``.
         """
-        return self._predictor(symbols).completions(text[-_CONTEXT:], count)
+        return self._ready_predictor(text, symbols).completions(text[-_CONTEXT:], count)
+
+    def for_speller(
+        self, symbols: Sequence[str]
+    ) -> tuple["LanguageModel", Context | None]:
+        """Copy it for a speller, which teaches it what is typed and never waits for it.
+
+        Parameters
+        ----------
+        symbols : list of str
+            The layout's symbols.
+
+        Returns
+        -------
+        model : LanguageModel
+            The copy. It uses only the neural predictions that are already there.
+        context : object | None
+            What the speller asks for those predictions. None without a neural model.
+        """
+        model = copy.copy(self)
+        vars(model).update(_waits=False)
+        return model, LanguageModel._predictor(
+            model, symbols
+        ).context if self.model else None
+
+    def _load(self) -> CausalModel | None:
+        if self.model is None:
+            return None
+        try:
+            return load_model(self.model)
+        except Exception as error:  # whatever it is, the person must be able to type
+            cause = str(error).strip().partition("\n")[0]
+            warn(
+                f"The language model {self.model!r} cannot be loaded, so word "
+                f"frequencies are used alone: {cause}"
+            )
+            self.model = None
+            return None
+
+    def _ready_predictor(self, text: str, symbols: Sequence[str] | None) -> Predictor:
+        predictor = self._predictor(symbols)
+        if predictor.context is not None and self._waits:
+            predictor.context.request(text[-_CONTEXT:])
+            predictor.context.wait(text[-_CONTEXT:], limited=False)
+        return predictor
 
     def __repr__(self) -> str:
-        return f"LanguageModel({self.language!r})"
+        model = "" if self.model is None else f", model={self.model!r}"
+        return f"LanguageModel({self.language!r}{model})"
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_counts": self._counts.copy(), "_writers": {}}
@@ -159,7 +225,12 @@ class LanguageModel:
     def _predictor(self, symbols: Sequence[str] | None) -> "Predictor":
         key = None if symbols is None else tuple(symbols)
         if key not in self._writers:
-            self._writers[key] = Predictor(*_prepared(self.language, key))
+            keys, lexicon = _prepared(self.language, key)
+            network = self._load()
+            context = None
+            if network is not None:
+                context = Context(network, self.language, keys, lexicon)
+            self._writers[key] = Predictor(keys, lexicon, context)
             self._writers[key].count(self._counts)
         return self._writers[key]
 

@@ -1,13 +1,15 @@
 """The next symbol and the likeliest words, for one layout."""
 
+import unicodedata
 from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core import Array
+from ._context import Context
 from ._keys import Keys, capital_share
-from ._lexicon import Lexicon, OwnWords
+from ._lexicon import Lexicon, OwnWords, WordChances
 
 #: The share of probability that is spread evenly, so that any symbol can be typed.
 FLOOR = 0.02
@@ -43,8 +45,11 @@ class Completion(NamedTuple):
 class Predictor:
     """The model for one layout."""
 
-    def __init__(self, keys: Keys, lexicon: Lexicon) -> None:
+    def __init__(
+        self, keys: Keys, lexicon: Lexicon, context: Context | None = None
+    ) -> None:
         self.keys = keys
+        self.context = context
         self._lexicon = lexicon
         self._own = OwnWords(keys, lexicon.index)
         symbols = keys.symbols
@@ -52,6 +57,10 @@ class Predictor:
         spelled = [spelling.get(symbol, "") for symbol in symbols]
         self._first = np.array([lexicon.index[(s or " ")[0]] for s in spelled])
         self._is_letter = np.array([bool(s) for s in spelled])
+        vowels = [
+            unicodedata.normalize("NFD", c)[0] in "aeiouyhœ" for c in lexicon.index
+        ]
+        self._after_elision = np.where(vowels, 1, 0.01)
         self._long = [(i, s) for i, s in enumerate(spelled) if len(s) > 1]
         twins = np.array([bool(s) and spelled.count(s) > 1 for s in spelled])
         self._upper = twins & [symbol.isupper() for symbol in symbols]
@@ -68,11 +77,14 @@ class Predictor:
     def chances(self, text: str) -> Array:
         *before, start = self.keys.fold(text).split(" ")
         words = [word for word in before if word]
-        sequel = self._sequel(words, start)
+        predicted = self.context.known(text) if self.context else None
+        sequel = self._sequel(words, start, predicted)
+        if self.keys.ends_in_elision(text):
+            sequel = _shares(sequel * self._after_elision)
         chances = sequel[self._first] * self._is_letter
         for index, letters in self._long:
             for done in range(1, min(len(letters), 8)):
-                after = self._sequel(words, start + letters[:done])
+                after = self._sequel(words, start + letters[:done], predicted)
                 chances[index] *= after[self._lexicon.index[letters[done]]]
         if start and not self.keys.spaces:  # the next word follows with no break
             fresh = self._sequel([*words, start], "")[self._first] * self._is_letter
@@ -96,15 +108,27 @@ class Predictor:
         words = [word for word in before if word]
         if len(start) > _LONGEST or (not start and text[-1:].isdecimal()):
             return []
-        found = set(self._lexicon.commonest(start, 2 * count + 2))
+        predicted = self.context.known(text) if self.context else None
+        is_elided = self.keys.ends_in_elision(text)
+        n_tried = 2 * count + (100 if is_elided else 2)
+        found = set(self._lexicon.listed.commonest(start, n_tried))
+        if predicted is not None:
+            found.update(predicted.commonest(start, n_tried))
         for previous in (None, *words[-1:]):
             own = self._own.words.get(previous, Counter())
             fitting = Counter({w: n for w, n in own.items() if w.startswith(start)})
             found.update(word for word, _ in fitting.most_common(count + 1))
         found.update(word for word in words[1:] if word.startswith(start))
-        total = self._mass(words, start).sum()
+        found = {word for word in found if not self.keys.ends_in_elision(word)}
+        if is_elided:
+            index = self._lexicon.index
+            found = {w for w in found if self._after_elision[index.get(w[0], -1)] == 1}
+        total = self._mass(words, start, predicted).sum()
         # A word that is whole already needs only the space key.
-        chances = {w: self._mass(words, w)[-1] / total for w in sorted(found - {start})}
+        chances = {
+            w: self._mass(words, w, predicted)[-1] / total
+            for w in sorted(found - {start})
+        }
         typed = text[len(text) - len(start) :] if start else ""
         offers = []
         for word in sorted(chances, key=chances.__getitem__, reverse=True)[:count]:
@@ -118,17 +142,26 @@ class Predictor:
             offers.append(Completion(head + rest, rest, float(chances[word])))
         return offers
 
-    def _sequel(self, words: list[str], start: str) -> Array:
+    def _sequel(
+        self, words: list[str], start: str, predicted: WordChances | None = None
+    ) -> Array:
         """Return the chance of each next letter, and of the word's end."""
-        mass = self._mass(words, start if len(start) <= _LONGEST else start[-4:])
+        mass = self._mass(
+            words, start if len(start) <= _LONGEST else start[-4:], predicted
+        )
         if not start:
             mass[-1] = 0
         return _shares(mass)
 
-    def _mass(self, words: list[str], start: str) -> Array:
+    def _mass(
+        self, words: list[str], start: str, predicted: WordChances | None
+    ) -> Array:
         listed, new = self._lexicon(start)
         if grammar := self._lexicon.grammar:
             listed = grammar.after(words[-1] if words else None, start, listed)
+        if self.context is not None and predicted is not None:
+            share = self.context.share
+            listed = share * predicted.sequels(start) + (1 - share) * listed
         n_own = self._own.totals[None]
         each = min(_ONE_USE, _MOST_OWN / max(1, n_own))
         mass = (listed + _NEW_WORDS * new) * (1 - each * n_own)

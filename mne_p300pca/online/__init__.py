@@ -1,7 +1,9 @@
 """Samples and markers as they arrive."""
 
+from .decoding._markers import Flash
 from .decoding._speller import OnlineSpeller
 from .streams._amplifier import Amplifier, Source
+from .streams._board import BoardAmplifier, BoardSource
 from .streams._feed import Delivery, Feed
 from .streams._lsl import load_lsl, loopback_only, marker_outlet
 from .streams._player import SessionMarkers, Tape, play, read_tape, simulate_tape

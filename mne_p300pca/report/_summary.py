@@ -1,7 +1,8 @@
 """What a recording shows, in plain words."""
 
-from ..core import as_text, symbols_of
+from ..core import symbols_of
 from ..evaluation import P300_WINDOW, Evaluation, Peak
+from ..speller import as_typed
 
 
 def response_lines(result: Evaluation, clearest: Peak, p300: Peak | None) -> list[str]:
@@ -60,6 +61,6 @@ def decoding_lines(result: Evaluation) -> list[str]:
         *lines,
         f"From one repetition, {accuracy.iloc[0]:.0%} of characters are right (chance "
         f"is {1 / len(symbols_of(flashes['lit'])):.1%}). {reach}",
-        f"From all repetitions, {as_text(result.attended)} is spelled as "
-        f"{as_text(result.spelled)}.",
+        f"From all repetitions, {as_typed(result.attended, flashes)} is spelled as "
+        f"{as_typed(result.spelled, flashes)}.",
     ]

@@ -1,8 +1,9 @@
 """From scores to symbols."""
 
-from ._decode import SpellerScorer, accuracy_curve, make_speller_scorer, spell
+from ._decode import SpellerScorer, accuracy_curve, as_typed, make_speller_scorer, spell
 from ._dynamic import DynamicSpeller, Prior, Rescored
 from ._order import flash_order
+from ._questions import WAKE, Question, WakeWatch
 from ._rate import information_transfer_rate, repetitions_needed
 from ._replay import Replay
 from ._scored import read_scores
@@ -23,6 +24,7 @@ from .text._priors import Language
 
 # Users are promised these. The other names above are for the other parts.
 __all__ = [
+    "as_typed",
     "Copied",
     "Decided",
     "Decision",

@@ -1,6 +1,7 @@
 """From scores to symbols, after a fixed number of repetitions."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,14 +9,21 @@ import numpy as np
 import pandas as pd
 
 from ..classifiers import flash_scores
-from ..core import Array, Character, Expected, check_number, read_speller_table, weigh
-from ._scored import ScoredFlashes, new_runs
+from ..core import (
+    ERASE,
+    KEY_PRIORS,
+    KEY_TEXTS,
+    Array,
+    Character,
+    as_text,
+    check_number,
+    read_speller_table,
+    weigh,
+)
+from ._scored import USUAL_SEPARATION, ScoredFlashes, new_runs
 from .text._beam import OpenCharacter
 from .text._decoder import TextDecoder
 from .text._priors import Language
-
-#: The separation of scores that is usual, and how far people differ from it.
-_USUAL = Expected(mean=1.6, deviation=0.5)
 
 
 def spell(
@@ -53,14 +61,51 @@ def spell(
     return [flashes.best_symbol(character) for character in characters]
 
 
+def as_typed(symbols: Sequence[str], metadata: Any) -> str:
+    """Join spelled symbols into the text that they typed.
+
+    In a recording of the speller page, a word key writes the word that it offered, a
+    backspace erases, and clearing the text starts a new line.
+
+    Parameters
+    ----------
+    symbols : list of str
+        One symbol for each character, as :func:`spell` gives them.
+    metadata : pandas.DataFrame | Epochs
+        The flash table.
+
+    Returns
+    -------
+    str
+        The text. For any other recording, it is the symbols as they are.
+    """
+    table = read_speller_table(metadata)
+    if KEY_TEXTS not in table:
+        return as_text(symbols)
+    each = table.drop_duplicates("character").sort_values("character")[KEY_TEXTS]
+    pieces: list[str] = []
+    has_words = False
+    for symbol, texts in zip(symbols, each, strict=True):
+        acts = isinstance(texts, dict) and symbol in texts
+        has_words |= len(symbol) > 1 and not acts
+        piece = texts[symbol] if acts else symbol
+        if piece == ERASE:
+            del pieces[-1:]
+        elif piece:
+            pieces.append(piece)
+    return (" " if has_words else "").join(pieces).replace("_", " ").strip()
+
+
 def _read_as_text(
     flashes: ScoredFlashes, characters: list[Character], language: Language
 ) -> list[str]:
     """Return the likeliest text, given some of the flashes of each character."""
+    if KEY_PRIORS in flashes.table:  # they hold what a language made of the text
+        return [flashes.best_symbol(character) for character in characters]
     shown = np.any([character.shown for character in characters], axis=0)
     symbols = [flashes.symbols[index] for index in np.flatnonzero(shown)]
     characters = [replace(each, lit=each.lit[:, shown]) for each in characters]
-    belief = weigh(flashes.scores, characters, _USUAL, may_idle=False)
+    belief = weigh(flashes.scores, characters, USUAL_SEPARATION, may_idle=False)
     decoder = TextDecoder(symbols, language)
     no_bias = np.zeros(len(symbols))
     for number, starts_run in enumerate(new_runs(flashes.table)):

@@ -25,7 +25,7 @@ from ..core import (
     read_speller_table,
 )
 from ._evidence import CharacterEvidence
-from ._flashes import RowsAndColumns
+from ._flashes import FlashChoice
 from ._old_pickles import old_parameters, upgraded
 from ._replay import Replay, sum_up
 from ._scored import attended_of, new_runs, read_scores
@@ -95,6 +95,16 @@ class DynamicSpeller:
         Symbols of the layout that stand for the likeliest words.
     revisable : bool
         Keep the last 16 characters open even without a language, for :meth:`rescore`.
+    command_keys : list of str
+        Symbols of the layout that write nothing. What they do is up to the caller.
+    flashes : "adaptive" | "rows"
+        What :meth:`next_flash` lights: the keys that are in doubt, or the layout's own
+        groups, such as rows and columns.
+    interval : float
+        The seconds from one slot of :meth:`next_flash` to the next.
+    wait : bool
+        Whether a decision waits, for up to a second, for a neural language model's next
+        prediction. If not, :meth:`poll` or the next flash takes it up.
     random_state : int | numpy.random.Generator | None
         The seed of :meth:`next_flash`.
 
@@ -126,6 +136,10 @@ class DynamicSpeller:
         idle: bool = False,
         completion_keys: Sequence[str] = (),
         revisable: bool = False,
+        command_keys: Sequence[str] = (),
+        flashes: str = "adaptive",
+        interval: float = 0.175,
+        wait: bool = True,
         random_state: Seed = None,
     ) -> None:
         if confidence is not None:
@@ -139,6 +153,8 @@ class DynamicSpeller:
         self.language = language
         self.idle = idle
         self._completion_keys = tuple(completion_keys)
+        self._command_keys = tuple(command_keys)
+        self._waits = wait
         self._revisable = revisable or language is not None
 
         symbols = self.layout.symbols
@@ -150,7 +166,7 @@ class DynamicSpeller:
         check_number("target_rate", target_rate, 0, 1, strict=True)
 
         self._evidence = CharacterEvidence(len(symbols), target_rate, lapse)
-        self._flashes = RowsAndColumns(self.layout, random_state)
+        self._flashes = FlashChoice(self.layout, flashes, interval, random_state)
         self._start_text()
 
     @property
@@ -174,6 +190,11 @@ class DynamicSpeller:
         return self._evidence.n_flashes
 
     @property
+    def n_closed(self) -> int:
+        """The characters that have ended."""
+        return self._n_closed
+
+    @property
     def attention(self) -> float:
         """The probability that a symbol is attended in the current character."""
         return float(expit(self._odds().attention))
@@ -192,6 +213,16 @@ class DynamicSpeller:
     @target_rate.setter
     def target_rate(self, value: float) -> None:
         self._evidence.target_rate = value
+
+    @property
+    def interval(self) -> float:
+        """The seconds from one slot to the next."""
+        return self._flashes.adaptive.interval
+
+    @interval.setter
+    def interval(self, value: float) -> None:
+        check_number("interval", value, 0.01, 10)
+        self._flashes.adaptive.interval = value
 
     @property
     def lapse(self) -> float:
@@ -233,12 +264,36 @@ class DynamicSpeller:
     def next_flash(self) -> tuple[str, ...]:
         """Choose what to light next. Call it once for each slot.
 
+        Give each flash's score to :meth:`update` when it is there, in order and with
+        ``lit=``. A dark slot gets none. A decision discards the unscored flashes.
+
         Returns
         -------
         tuple of str
             The symbols to light; none for a dark slot.
         """
-        return self._flashes.next_flash(self.max_repetitions)
+        self._take_prediction(wait=True)
+        # Learning needs every symbol to flash equally often.
+        is_learning = self._cues or not self._evidence.reliable
+        return self._flashes.next_flash(None if is_learning else self._odds().posterior)
+
+    def poll(self) -> None:
+        """Take up a neural prediction that is done. Only ``wait=False`` needs this."""
+        self._take_prediction(wait=False)
+
+    def set_text(self, text: str) -> None:
+        """Replace the text, as to clear it or to go on with an earlier one.
+
+        Parameters
+        ----------
+        text : str
+            The new text. It is final, and a backspace erases it letter by letter.
+        """
+        if not isinstance(self._text, TextDecoder):
+            raise ValueError("Setting the text needs a language, or revisable=True.")
+        self._text.start_from(text.replace(" ", self._text.space))
+        self._text_changed()
+        self.reset()
 
     def reset(self) -> None:
         """Start the current character again, and keep the text."""
@@ -270,6 +325,9 @@ class DynamicSpeller:
         """
         shown = self._shown(code, lit)
         check_number("The probability of a flash", probability, 0, 1)
+        if not self._flashes.take_score(shown):
+            return None
+        self._take_prediction(wait=True)
         self._evidence.add(probability, shown)
         self._snapshot = None
         odds = self._odds()
@@ -286,6 +344,7 @@ class DynamicSpeller:
         Decision | None
             The most probable symbol. With ``idle``, None if nothing was attended.
         """
+        self._take_prediction(wait=True)
         odds = self._odds()
         return self._close(self._stopping().at_end(odds), odds)
 
@@ -401,8 +460,14 @@ class DynamicSpeller:
     def _start_text(self) -> None:
         symbols = self.layout.symbols
         self._text: TextDecoder | PlainText = PlainText(symbols)
-        if self._revisable or self.idle or self._completion_keys:
-            self._text = TextDecoder(symbols, self.language, self._completion_keys)
+        if self._revisable or self.idle or self._completion_keys or self._command_keys:
+            self._text = TextDecoder(
+                symbols,
+                self.language,
+                self._completion_keys,
+                self._command_keys,
+                self._waits,
+            )
         self.decisions: list[Decision] = []
         self._n_closed = 0
         #: The symbols that the next characters are known to be.
@@ -410,6 +475,10 @@ class DynamicSpeller:
         self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
         self._text_changed()
         self.reset()
+
+    def _take_prediction(self, wait: bool) -> None:
+        if self._text.take_prediction(wait):
+            self._text_changed()
 
     def _text_changed(self) -> None:
         self._view = None
@@ -475,6 +544,7 @@ class DynamicSpeller:
                 writes=MappingProxyType(text.writes),
                 cue=cue,
                 learning=learning,
+                predicting=text.is_predicting,
                 joiner=" " if writes_words and self.language is None else "",
                 space=text.space,
                 chosen=MappingProxyType(text.chosen()),

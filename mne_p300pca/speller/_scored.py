@@ -1,18 +1,27 @@
 """The scores of a recording, character by character."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from ..core import (
     Array,
     Character,
     Contrast,
+    Expected,
     characters_in,
+    flash_ratios,
     read_speller_table,
+    symbol_evidence,
     symbols_of,
+    weigh,
 )
+
+#: The separation of scores that is usual, and how far people differ from it.
+USUAL_SEPARATION = Expected(mean=1.6, deviation=0.5)
 
 
 def read_scores(scores: Any) -> Array:
@@ -71,12 +80,25 @@ class ScoredFlashes:
 
     def best_symbol(self, character: Character) -> str:
         """Return the symbol whose flashes stand out most from the other flashes."""
+        if character.prior is not None:
+            # Chosen flashes stop as soon as they and the prior together are sure.
+            evidence = symbol_evidence(self._ratios[character.rows], character.lit)
+            return self.symbols[(character.prior + evidence).argmax()]
         contrast = Contrast.of(self.scores[character.rows], character.lit)
         strength = contrast.strength()
         best = strength.argmax()
         if strength[best] <= 0:  # a symbol that never flashed has zero too
             best = np.where(character.shown, strength, -np.inf).argmax()
         return self.symbols[best]
+
+    @cached_property
+    def _ratios(self) -> Array:
+        """The log likelihood ratio of each flash, judged from the scores themselves."""
+        belief = weigh(self.scores, self.characters, USUAL_SEPARATION, may_idle=False)
+        slope, offset = belief.line(self.scores)
+        return flash_ratios(
+            expit(slope * self.scores + offset), belief.target_rate, 0.01
+        )
 
     def beginning(self, character: Character, n_repetitions: int | None) -> Character:
         """Return the first repetitions of a character, or for None all of them."""

@@ -50,6 +50,8 @@ class View:
     cue: str | None
     #: Whether the speller is still learning, so that no key acts yet.
     learning: bool
+    #: Whether the words to offer are still being worked out.
+    predicting: bool
     #: What goes between two selections, and what stands for a space.
     joiner: str
     space: str

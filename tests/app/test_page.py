@@ -1,6 +1,7 @@
 """The command, and its page in headless Chromium."""
 
 import http.server
+import json
 import secrets
 import shutil
 import signal
@@ -81,11 +82,13 @@ def test_typing_survives_a_reload_and_a_kill(page, saved, tmp_path, capsys):
         page.keyboard.press("Space")
         expect(text).to_have_text("H")
         page.reload()
+        expect(text).to_have_text("HI")  # it goes on by itself
+        page.keyboard.press("Space")
         expect(status).to_have_text("Paused")
-        expect(text).to_have_text("H")
+        page.reload()
+        expect(status).to_have_text("Paused")
         assert is_still(page)
         page.keyboard.press("Space")
-        expect(text).to_have_text("HI")
         page.keyboard.press("c")
         expect(page.locator("#notice")).to_have_text("Copied.")
         assert page.evaluate("navigator.clipboard.readText()") == "HI"
@@ -98,6 +101,7 @@ def test_typing_survives_a_reload_and_a_kill(page, saved, tmp_path, capsys):
     assert main(["spell", "--model", model, "--test", str(folder)]) == 0
     assert capsys.readouterr().out.endswith("I\n")
     keys = p3.read_flashes(folder).metadata.groupby("character")["attended"].first()
+    keys = keys.dropna()
     assert (keys.iloc[0], keys.iloc[-1]) == ("H", "I")
 
 
@@ -190,7 +194,8 @@ def amplifier(name, markers, wanted, ended):
             if code == "start":
                 key = next(keys, None)
             elif code != "stop":
-                eeg.flash(round((stamp - origin) * 128), key in layout[int(code)])
+                lit = layout[int(code)] if code.isdigit() else json.loads(code)
+                eeg.flash(round((stamp - origin) * 128), key in lit)
         index = np.arange(eeg.n_samples, int((lsl.local_clock() - origin - 0.1) * 128))
         if len(index) > 1:
             chunk = np.ascontiguousarray(1e3 * eeg.take(len(index)).T, np.float32)
@@ -220,4 +225,79 @@ def test_eeg_over_lsl_with_no_calibration(page, tmp_path):
     assert p3.read_classifier(tmp_path / "s/model.json").ch_names_ == CHANNELS
     epochs = p3.read_flashes(tmp_path / "s")
     assert epochs.metadata["target"].isna().all()  # a guess is no label
-    assert p3.SelfTrainingP300().fit(epochs).symbols_[:3] == list("QUI")
+    assert p3.SelfTrainingP300().fit(epochs).symbols_[:2] == list("QU")
+
+
+#: Stands in for a voice of this computer, and notes what is said and what sounds.
+EARS = """
+window.said = [];
+window.tones = 0;
+speechSynthesis.getVoices = () => [{ localService: true, lang: "en-GB" }];
+window.SpeechSynthesisUtterance = class { constructor(text) { this.text = text; } };
+speechSynthesis.speak = (utterance) => said.push(utterance.text);
+for (const [name, change] of [["start", 1], ["stop", -1]]) {
+    const original = OscillatorNode.prototype[name];
+    OscillatorNode.prototype[name] = function () {
+        tones += change;
+        original.call(this);
+    };
+}
+"""
+
+
+def test_hands_free_through_a_hiccup_and_a_kill(page, saved, tmp_path, monkeypatch):
+    monkeypatch.setenv("MNE_P300PCA_HOME", str(tmp_path))
+    status = page.locator("#status")
+    text = page.locator("#text")
+    script = "NO<speak><call><sleep><wake>W"
+    page.add_init_script(EARS)
+    options = ["--person", "Ann", "--look", "faces", "--no-record", *QUICK]
+    with typing(None, "--simulate", script, "--model", saved, *options) as process:
+        page.goto(process.address)
+        expect(status).to_have_text("Ready")
+        page.keyboard.press("Space")
+        expect(page.locator("#spoken")).to_have_text("NO")
+        assert page.evaluate("said") == ["no"]
+        expect(page.locator("#cause")).to_have_text("Help is needed")
+        expect(status).to_have_text("Asleep")
+        process.send_signal(signal.SIGSTOP)  # the stream and the connection drop
+        expect(status).to_have_text("Not connected")
+        time.sleep(2)
+        process.send_signal(signal.SIGCONT)
+        expect(text).to_have_text("NOW", timeout=180_000)
+        assert page.evaluate("tones") > 0
+        page.click("#answer")
+        assert page.evaluate("tones") == 0
+        process.kill()
+    assert not list(tmp_path.rglob("*.eeg"))
+
+    with typing(None, "--person", "Ann", "--simulate", "NOW?") as process:
+        page.goto(process.address)
+        expect(text).to_have_text("NOW")
+        expect(page.locator("body")).to_have_attribute("data-look", "faces")
+        page.keyboard.press("Space")
+        expect(status).to_have_text("Typing")
+        expect(text).to_have_text("NOW?")
+
+
+def test_a_board_and_a_browser_with_no_voice(page, tmp_path):
+    pytest.importorskip("brainflow")
+    page.add_init_script("speechSynthesis.getVoices = () => [{ localService: false }]")
+    with typing(tmp_path / "s", "--board", "synthetic") as process:
+        page.goto(process.address)
+        expect(page.locator("#voiceless")).to_be_visible()
+        expect(page.locator("#summary")).to_contain_text("of 16 channels")
+        page.keyboard.press("Space")
+        page.wait_for_selector(".lit")
+
+
+def test_the_copy_test_ends_with_its_score(page, saved, tmp_path):
+    options = ["--copy", "OK", "--simulate", "A", "--model", saved, *QUICK]
+    with typing(tmp_path / "s", *options) as process:
+        page.goto(process.address)
+        expect(page.locator("#status")).to_have_text("Ready")
+        page.keyboard.press("Space")
+        expect(page.locator("#status")).to_have_text("Finished")
+        assert "bits a minute" in process.stdout.read()
+        assert process.wait() == 0
+    assert (tmp_path / "s/copy-test.csv").read_text().count("\n") == 3

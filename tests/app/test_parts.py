@@ -8,6 +8,9 @@ from mne_p300pca.app._keyboard import grid_of
 from mne_p300pca.app._quality import signal_quality
 from mne_p300pca.simulation import SimulatedStream
 
+LANGUAGES = """ar bg bn ca cs da de el es fa fi fil fr he hi hu id is it lt lv mk ms nb
+nl pl pt ro ru sh sk sl sv ta tr uk ur vi"""
+
 
 def test_the_clock_follows_drift_through_slow_trips_and_a_jump():
     clock, rng = PageClock(), np.random.default_rng(0)
@@ -46,7 +49,20 @@ def test_real_eeg_looks_good(data):
 
 @pytest.mark.parametrize(
     ("language", "text"),
-    [(None, "IT'S 42?"), ("en", "IT'S 42?"), ("de", "FÜR"), ("ru", "ДА, 1")],
+    [
+        (None, "IT'S 42?"),
+        ("en", "IT'S 42?"),
+        ("de", "FÜR STRAßE"),
+        ("ru", "ДА, 1"),
+        ("mk", "ЅИД ЏЕБ ЃОН"),
+        ("bg", "ШОФЬОР ЮГ"),
+        ("uk", "ҐАНОК М'ЯЧ"),
+        ("cs", "ĎÁBEL ŤUK GÓL"),
+        ("sk", "VŔBA STĹP MÄSO"),
+        ("es", "¿PINGÜINO?"),
+        ("tr", "İYİ"),
+        ("fr", "L'ŒUF DE NOËL"),
+    ],
 )
 def test_the_keyboard_writes_its_language(language, text):
     pytest.importorskip("wordfreq")
@@ -62,3 +78,21 @@ def test_any_layout_has_a_grid_and_takes_a_text():
     assert symbols_in("yes no", menu) == ["yes", "space", "no"]
     with pytest.raises(ValueError, match="not a symbol"):
         symbols_in("maybe", menu)
+
+
+@pytest.mark.parametrize(
+    "language",
+    LANGUAGES.split(),
+)
+def test_a_keyboard_has_the_letters_of_its_common_words(language):
+    wordfreq = pytest.importorskip("wordfreq")
+    layout = keyboard(language)
+    words = [word for word in wordfreq.top_n_list(language, 1500) if word.isalpha()]
+    is_latin = "A" in layout.symbols
+    lacking = []
+    for word in (word for word in words if is_latin or not word.isascii()):
+        try:
+            symbols_in(word, layout)
+        except ValueError:
+            lacking.append(word)
+    assert len(lacking) <= 2, lacking

@@ -10,6 +10,8 @@ from mne_p300pca import app
 
 aiohttp = pytest.importorskip("aiohttp")
 
+#: A name, and no address that is fetched.
+SVG = b"xmlns='http://www.w3.org/2000/svg'"
 #: The close code for a second page, which the page knows too.
 BUSY = 4409
 #: The page's clock is this far behind the stream's.
@@ -65,7 +67,7 @@ def test_the_page_loads_nothing_from_elsewhere(server):
     assert "no medical device" in text
     for name, content in server._files.items():
         assert fetch(server.address + name)[0] == 200
-        assert b"http" not in content
+        assert b"http" not in content.replace(SVG, b"")
         assert b"innerHTML" not in content
 
 
@@ -126,6 +128,9 @@ def test_a_flash_arrives_on_the_streams_clock(server):
         ['{"type": "open"}'],
         ['{"type": "shown", "trial": 1, "number": 0, "time": NaN}'],
         ['{"type": "shown", "trial": 1, "number": "0", "time": 1}'],
+        ['{"type": "addPhrase", "text": 5}'],
+        [json.dumps({"type": "addPhrase", "text": "a" * 600})],
+        ['{"type": "removePhrase"}'],
         ['{"type": "pong", "number": 999, "time": 1}'],
         [json.dumps({"type": "start", "more": "x" * 600})],
         ['{"type": "pause"}'] * 3000,

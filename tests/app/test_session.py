@@ -1,7 +1,9 @@
 """Whole sessions of a simulated person, with a page that needs no browser."""
 
 import errno
+import io
 import json
+from contextlib import redirect_stdout
 from itertools import pairwise
 
 import mne
@@ -30,6 +32,14 @@ def learned(first):
     return p3.read_classifier(first.folder.model_path)
 
 
+def spelled(desk):
+    """End a session, and return what the command spell makes of its folder."""
+    desk.session.finish()
+    with redirect_stdout(io.StringIO()) as printed:
+        assert main(["spell", "--test", str(desk.folder.path)]) == 0
+    return printed.getvalue().strip()
+
+
 def test_it_types_from_nothing(first):
     statuses = list(dict.fromkeys(state["status"] for state in first.states))
     assert [s for s in statuses if s != "no signal"] == [
@@ -48,7 +58,7 @@ def test_the_recording_opens(first, capsys):
     assert keys.startswith("FO")
     assert main(["spell", "--test", str(first.folder.path)]) == 0
     told = capsys.readouterr()
-    assert told.out == keys + "\n"
+    assert told.out == "FOX 42\n"
     assert "simulated" in told.err
     assert "unattended" in told.err
     assert "warning" not in told.err
@@ -63,7 +73,11 @@ def test_each_flash_is_at_its_sample_and_published(first):
     assert raw.ch_names == CHANNELS
     assert len(sent) - 2 <= len(flashes) <= len(sent) == first.n_flashes
     for flash, (code, stamp) in zip(flashes, sent, strict=False):
-        assert int(flash["description"][-2:]) == code
+        numbers = [int(word) for word in flash["description"][10:].split()]
+        if isinstance(code, tuple):
+            assert tuple(first.speller.layout.symbols[n - 1] for n in numbers) == code
+        else:
+            assert numbers == [code]
         assert abs(1000 + flash["onset"] - stamp) <= 0.51 / 120
 
 
@@ -75,17 +89,22 @@ def test_the_next_session_starts_from_the_model_and_completes_words(learned, tmp
     assert len(desk.speller.decisions) < 16
     desk.run(200)  # the person looks away
     assert (desk.text, desk.state["status"]) == ("THANK YOU VERY MUCH", "waiting")
+    assert spelled(desk) == "THANK YOU VERY MUCH"
+    with redirect_stdout(io.StringIO()) as printed:
+        main(["evaluate", str(desk.folder.path)])
+    assert "THANK YOU VERY MUCH is spelled as THANK YOU VERY MUCH" in printed.getvalue()
 
 
 def test_an_error_is_corrected_with_backspace(learned, tmp_path):
-    desk = Desk(tmp_path / "s", "Q7", learned)
-    desk.head._wanted = ["Q", "8"]  # a slip
+    desk = Desk(tmp_path / "s", "Q8", learned)  # a slip
     desk.say("start")
     assert desk.run(100, lambda: desk.text == "Q8")
-    desk.head._wanted = ["Q", "7"]
+    desk.head.person._keys = ["Q", "7"]
+    desk.head.person._stages[-1] = "Q7"
     assert desk.type()
     assert [decision.symbol for decision in desk.speller.decisions] == list("Q8⌫7")
     assert desk.state["final"] == "Q7"
+    assert spelled(desk) == "Q7"
 
 
 def test_copying_teaches_and_types_nothing(tmp_path):
@@ -104,7 +123,7 @@ def test_a_yes_no_menu(tmp_path):
     desk.session._keep()
     assert desk.type()
     assert desk.text == "no no yes no"
-    assert desk.setup["rows"] == [[("yes", "yes"), ("no", "no")]]
+    assert desk.keys["rows"] == [[("yes", "yes"), ("no", "no")]]
 
 
 def test_nothing_flashes_before_a_start(learned, tmp_path):
@@ -115,29 +134,44 @@ def test_nothing_flashes_before_a_start(learned, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("fault", "said"),
+    ("fault", "remedy", "said"),
     [
-        (lambda desk: desk.say("pause"), ""),
-        (lambda desk: desk.say("hidden"), "hidden"),
-        (lambda desk: desk.say("closed"), "disconnected"),
-        (lambda desk: setattr(desk, "draws", False), "stopped drawing"),
-        (lambda d: d.say("shown", trial=1, number=d.count, time=d.now + 9), "times"),
-        (lambda d: d.say("shown", trial=1, number=d.count + 1, time=d.now), "times"),
+        (lambda desk: desk.say("pause"), "start", ""),
+        (lambda desk: desk.say("hidden"), "visible", "hidden"),
+        (lambda desk: desk.say("closed"), "open", "disconnected"),
+        (lambda desk: setattr(desk, "draws", False), None, "stopped drawing"),
+        (
+            lambda d: d.say("shown", trial=1, number=d.count, time=d.now + 9),
+            None,
+            "times",
+        ),
+        (
+            lambda d: d.say("shown", trial=1, number=d.count + 1, time=d.now),
+            None,
+            "times",
+        ),
     ],
 )
-def test_an_interruption_pauses_and_gives_no_evidence(learned, tmp_path, fault, said):
-    desk = Desk(tmp_path / "s", "QZ", learned, confidence=None, max_repetitions=5)
+def test_an_interruption_gives_no_evidence(learned, tmp_path, fault, remedy, said):
+    options = {"confidence": None, "max_repetitions": 5, "flashes": "rows"}
+    desk = Desk(tmp_path / "s", "QZ", learned, **options)
     desk.say("start")
     desk.run(60, lambda: desk.n_flashes == 60)
     assert max(desk.speller.posterior.values()) > 0.9
     fault(desk)
-    desk.run(10)
-    assert (desk.state["status"], desk.text) == ("paused", "")
+    assert desk.run(10, lambda: desk.state["status"] != "typing")
+    assert (desk.state["status"], desk.text) == (
+        "interrupted" if said else "paused",
+        "",
+    )
     assert desk.n_flashes <= 61
     assert said in desk.state["notice"]
     assert desk.speller.attention == pytest.approx(0.5)
+
     desk.draws = True
-    assert desk.type()
+    if remedy is not None:
+        desk.say(remedy)
+    assert desk.run(200, desk.has_rested)
     assert desk.text == "QZ"
     desk.session.finish()
     found = p3.io.inspect(desk.folder.path)[0]

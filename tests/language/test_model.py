@@ -75,3 +75,12 @@ def test_bad_input(tmp_path):
     (tmp_path / "a.pdf").write_bytes(b"%PDF-1.4")
     with pytest.raises(ValueError, match="plain text"):
         p3.LanguageModel(texts=tmp_path / "a.pdf")
+
+
+def test_a_french_word_ends_at_its_apostrophe():
+    model = p3.LanguageModel("fr")
+    symbols = [*"ABCDEFGHIJKLMNOPQRSTUVWXYZ'_"]
+    text = "J'AI_SOIF_ET_JE_N'AI_PAS_D'EAU_AUJOURD'HUI"
+    bits = [-np.log2(model(text[:i], symbols)[c]) for i, c in enumerate(text)]
+    assert np.mean(bits) < 2.8
+    assert "EAU" in model.complete("DE_L'EA", 1, symbols)

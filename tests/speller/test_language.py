@@ -53,7 +53,7 @@ def test_a_correction_stands():
 
 def test_a_completion_writes_its_word_and_is_erased_whole():
     speller = p3.DynamicSpeller(KEYS, language="en", completion_keys=["w1", "w2"])
-    write(speller, "TOMO")
+    speller.set_text("TOMO")
     assert speller.completions["w1"] == "TOMORROW"
     write(speller, ["w1"])
     assert speller.text == "TOMORROW_"

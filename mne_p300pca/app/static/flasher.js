@@ -23,7 +23,7 @@ export class Flasher {
   #previous = null;
   #gaps = [];
 
-  /** `light` shows a group, or none for null. `report` gets each flash's time. */
+  /** `light` shows a group, or none for null. `report` gets each slot's time. */
   constructor(light, report) {
     this.#light = light;
     this.#report = report;
@@ -37,7 +37,12 @@ export class Flasher {
   run(number, slots, timing) {
     this.stop();
     const [flash, interval] = [1000 * timing.flash, 1000 * timing.interval];
-    this.#trial = { number, slots, flash, interval, next: 0, count: 0, began: null };
+    this.#trial = { number, slots: [...slots], flash, interval, count: 0, began: null };
+  }
+
+  /** Add a slot. The command chooses each one shortly before it is shown. */
+  add(number, group) {
+    if (number === this.number) this.#trial.slots.push(group);
   }
 
   stop() {
@@ -57,11 +62,12 @@ export class Flasher {
         this.#light(null);
         trial.lit = false;
       }
-    } else if (since >= trial.interval && trial.next < trial.slots.length) {
-      const group = trial.slots[trial.next++];
+    } else if (since >= trial.interval && trial.slots.length) {
+      const group = trial.slots.shift();
       const overdue = trial.began !== null && since > trial.interval + 1.5 * this.period;
       trial.began = time;
-      if (group !== null) this.#show(trial, group, time, overdue);
+      if (group === null) this.#report(trial.number, trial.count++, time + this.period);
+      else this.#show(trial, group, time, overdue);
     }
   };
 

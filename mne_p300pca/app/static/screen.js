@@ -11,7 +11,13 @@ const STATUS = {
   waiting: ["Waiting for attention", "Nothing is typed while you look away."],
   "no signal": ["Waiting for EEG", "It goes on by itself when the signal is back."],
   "bad signal": ["Bad signal", "Check the electrodes. It goes on by itself."],
-  lost: ["Not connected", "The command has ended, or does not answer. The text is saved."],
+  interrupted: ["Interrupted", "It goes on by itself as soon as it can."],
+  asking: ["Please confirm", ""],
+  phrases: ["Phrases", ""],
+  asleep: ["Asleep", ""],
+  testing: ["Copy test", "Count the flashes of the framed key:"],
+  finished: ["Finished", "The result is in the terminal."],
+  lost: ["Not connected", "The program has ended, or does not answer. Trying again."],
   busy: ["Open elsewhere", "Another page is typing. Close it, and reload this one."],
 };
 
@@ -19,8 +25,9 @@ const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = `600 100px ${getComputedStyle(document.body).fontFamily}`;
 
 let keys = new Map();
-let groups = [];
+let cells = [];
 let lit = [];
+let spokenTimer;
 
 function element(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
@@ -35,8 +42,15 @@ function label(key, text) {
   key.cell.style.setProperty("--width", Math.max(1.2, ruler.measureText(text).width / 100));
 }
 
+export function showSetup(setup) {
+  byId("simulated").hidden = !setup.simulated;
+  write(byId("folder"), setup.saved);
+  document.body.dataset.look = setup.look;
+}
+
 export function build(setup) {
   const matrix = byId("matrix");
+  matrix.dataset.kind = setup.kind;
   const widths = setup.rows[0].map(() => 1);
   keys = new Map();
   matrix.replaceChildren();
@@ -54,22 +68,22 @@ export function build(setup) {
     });
   }
   matrix.style.gridTemplateColumns = widths.map((w) => `minmax(0, ${w}fr)`).join(" ");
-  groups = setup.groups.map((group) => group.map((symbol) => keys.get(symbol).cell));
-  byId("simulated").hidden = !setup.simulated;
-  write(byId("folder"), `The text, the EEG and the model are saved in ${setup.folder}`);
+  cells = [...matrix.children];
 }
 
 export function light(group) {
   for (const cell of lit) cell.classList.remove("lit");
-  lit = group === null ? [] : groups[group];
+  lit = group === null ? [] : group.map((place) => cells[place]);
   for (const cell of lit) cell.classList.add("lit");
 }
 
-export function showStatus(status, running, cue = null) {
+export function showStatus(status, running, cue = null, title = null) {
   const [name, hint] = STATUS[status];
   byId("status").dataset.status = status;
   write(byId("status"), name);
-  write(byId("hint"), status === "copying" ? `${hint} ${keys.get(cue).text}` : hint);
+  const cued = status === "copying" || status === "testing";
+  write(byId("hint"), cued ? `${hint} ${keys.get(cue).text}` : hint || title);
+  byId("hint").classList.toggle("title", !hint);
   byId("matrix").hidden = !running;
   byId("panel").hidden = running;
   const toggle = byId("toggle");
@@ -79,7 +93,7 @@ export function showStatus(status, running, cue = null) {
 }
 
 export function showState(state) {
-  showStatus(state.status, state.running, state.cue);
+  showStatus(state.status, state.running, state.cue, state.title);
   byId("electrodes").hidden = !state.badChannels.length;
   write(byId("electrodes"), `Check electrode ${state.badChannels.join(", ")}`);
   const before = byId("text").textContent;
@@ -101,6 +115,33 @@ export function showState(state) {
       input.value = Math.round(1000 * state.timing[input.name]);
     }
   }
+}
+
+export function showPhrases(labels, remove) {
+  const items = labels.map((text, number) => {
+    const button = element("button", "×");
+    button.ariaLabel = `Remove ${text}`;
+    button.addEventListener("click", () => remove(number));
+    const item = element("li", text);
+    item.append(button);
+    return item;
+  });
+  byId("phrases").replaceChildren(...items);
+}
+
+/** Cover the keys with what was said, for a listener who cannot hear it. */
+export function showSpoken(text, seconds) {
+  const spoken = byId("spoken");
+  write(spoken, text.slice(-400));
+  spoken.style.fontSize = `${Math.min(18, 80 / Math.sqrt(spoken.textContent.length))}vmin`;
+  spoken.hidden = false;
+  clearTimeout(spokenTimer);
+  spokenTimer = setTimeout(() => (spoken.hidden = true), 1000 * seconds);
+}
+
+export function showAlert(text) {
+  byId("alert").hidden = !text;
+  write(byId("cause"), text ?? "");
 }
 
 export function showQuality(channels) {

@@ -26,6 +26,8 @@ _DEAD = 0.003
 #: A noisy channel is at least this loud, and so far from its prediction.
 _LOUD = 1.6
 _UNEXPLAINED = 3.0
+#: Among four channels or fewer, a prediction is poor and each channel is precious.
+_UNEXPLAINED_IF_FEW = 4.5
 #: If even the quiet channels are louder, up to this factor, the gain has changed.
 _MOST_GAIN = 3.0
 #: The median of the absolute value of a standard normal.
@@ -100,6 +102,7 @@ class ChannelModel:
         is_flat = (sizes < np.maximum(_FLAT * usual, _DEAD)) & self.used
         states = FLAT * is_flat.astype(np.int8)
         suspect = sizes > _LOUD * gain
+        limit = _UNEXPLAINED if self.used.sum() > 4 else _UNEXPLAINED_IF_FEW
         precision = self._step_precision
         unexplained = precision / np.sqrt(np.diag(precision))[:, None] / _MEDIAN
 
@@ -112,7 +115,7 @@ class ChannelModel:
             errors.sort(axis=1)
             levels = np.zeros(pairs.shape)
             levels[pairs] = errors[:, errors.shape[1] // 2]
-            found = levels.max(axis=1) > _UNEXPLAINED * gain[rows, 0]
+            found = levels.max(axis=1) > limit * gain[rows, 0]
             worst = levels.argmax(axis=1)[found]
             rows = rows[found]
             states[rows, worst] = NOISY

@@ -13,7 +13,7 @@ from ..signals._channels import data_channels
 from ..support._arrays import Array
 from ._order import apart_finding, classes_lie_apart, impossible_share, too_close
 from ._repeats import Landmarks, Repeat, repeated_stretches
-from ._timing import Timing, constant_shift
+from ._timing import ResponseTiming, constant_shift
 from ._witness import Witness
 
 
@@ -92,8 +92,12 @@ def examine(cases: Sequence[Case]) -> list[Examined]:
         is_target = case.table["target"][known].to_numpy(bool)
         result.add(apart_finding(is_target))
         witness = case.testimony.witness
-        if witness and Timing.can_tell(is_target) and not classes_lie_apart(is_target):
-            timing = Timing(witness, case.onsets[known], is_target)
+        if (
+            witness
+            and ResponseTiming.can_tell(is_target)
+            and not classes_lie_apart(is_target)
+        ):
+            timing = ResponseTiming(witness, case.onsets[known], is_target)
             times_are_real = case.testimony.epoch_onsets is None
             finding = timing.finding(case.delay, times_are_real)
             out_of_step |= finding is not None

@@ -37,7 +37,7 @@ _LEAST_CHANGE = 0.15
 _MOST_SLIP = 6
 
 
-class Timing:
+class ResponseTiming:
     """The response of one run, at each lag from its markers."""
 
     def __init__(self, witness: Witness, onsets: Array, is_target: Array) -> None:

@@ -80,12 +80,17 @@ def weigh(
 
     share, best = np.unravel_index(total.argmax(), total.shape)
     best_evidence = evidence[best] * widening[best]
+    posterior = softmax(best_evidence + prior, axis=1)
+    if any(character.is_chosen for character in characters):
+        pairs = zip(characters, posterior, strict=True)
+        hits = np.concatenate([character.lit @ chances for character, chances in pairs])
+        rate = float(np.clip(hits.mean(), 0.01, 0.99))
     return Belief(
         likelihood=float(total.max()),
         separation=float(_SEPARATIONS[best]),
         target_rate=rate,
         evidence=best_evidence,
-        posterior=softmax(best_evidence + prior, axis=1),
+        posterior=posterior,
         attended=is_given | (attending[share, best] > np.log(idle[share, 0])),
     )
 

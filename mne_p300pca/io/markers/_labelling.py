@@ -63,6 +63,8 @@ class Flashes:
     characters: Array | None = None
     attended: Sequence[str | None] = ()
     layout: Layout | None = None
+    #: More columns of the table.
+    extras: list[dict[str, Any]] | None = None
 
     def split(self, text: Any) -> list[str]:
         """Split a text into the symbols that these flashes lit."""
@@ -85,8 +87,11 @@ class Flashes:
         """Build the flash table."""
         if self.lit is None or self.characters is None:
             return oddball_table(self.codes, self.targets)
-        return speller_table(
+        table = speller_table(
             self.seconds, self.codes, self.characters, self.lit, self.attended
+        )
+        return (
+            table if self.extras is None else table.assign(**pd.DataFrame(self.extras))
         )
 
 
@@ -215,7 +220,10 @@ def _speller(
             f"character {len(attended)}."
         )
     layout = None if marks.lit is not None else options.layout or recording.layout
-    return Flashes(keep, seconds[keep], codes, None, lit, characters, attended, layout)
+    extras = marks.extras and [marks.extras[index] for index in np.flatnonzero(keep)]
+    return Flashes(
+        keep, seconds[keep], codes, None, lit, characters, attended, layout, extras
+    )
 
 
 def _lit_flashes(

@@ -35,6 +35,8 @@ class Marks:
     characters: Array | None = None
     lit: list[tuple[str, ...]] | None = None
     attended: list[str | None] | None = None
+    #: More columns of the flash table.
+    extras: list[dict[str, Any]] | None = None
     #: The option that chooses among sources like this, if it is not to be guessed.
     chosen_by: str | None = None
     #: Whether they come from a table beside the recording.

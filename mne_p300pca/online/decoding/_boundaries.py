@@ -5,6 +5,7 @@ from statistics import median
 
 from ...core import PAUSE, Code, warn
 from ...speller import DynamicSpeller
+from ._markers import Flash
 
 #: A few lost markers at a fast pace must not pass for a pause, in seconds.
 _SHORTEST_PAUSE = 1.5
@@ -28,25 +29,31 @@ class CharacterBoundaries:
     def start(self, sample: int) -> None:
         """Begin a character at a start marker."""
         self._marked = True
-        self.close(self._speller.n_flashes > 0)
+        if self._n_flashes:  # or else the flashes that are already chosen would be lost
+            self.close(self._speller.n_flashes > 0)
         self._open_from = sample
 
     def admit(self, onset: int) -> bool:
         """End the character if a pause has passed, and tell whether a flash counts."""
-        if self._follows_pause(onset) and not self._marked:
+        if self._follows_pause(onset) and not self._marked and self._n_flashes:
             last_repetition = self._most_flashes() - len(self._speller.layout)
             self.close(self._n_flashes > last_repetition)
         return onset >= self._open_from
 
-    def flash(self, end: int, code: Code, chance: float | None) -> None:
+    def flash(self, end: int, code: Flash, chance: float | None) -> None:
         """Count a flash whose epoch ends at ``end``; a damaged one has no chance."""
         speller = self._speller
         # Damaged flashes count too, to stay in step with the stimulus program.
         self._n_flashes += 1
         if chance is not None:
-            self._codes.add(code)
-            speller.update(code, chance)
-        if chance is not None and not speller.n_flashes:
+            number = speller.n_closed
+            if isinstance(code, tuple):
+                self._codes.update(speller.layout)  # chosen flashes skip hopeless keys
+                speller.update(None, chance, code)
+            else:
+                self._codes.add(code)
+                speller.update(code, chance)
+        if chance is not None and speller.n_closed > number:
             self.n_ended += 1
             self._clear()
         elif self._n_flashes >= self._most_flashes():
@@ -63,7 +70,8 @@ class CharacterBoundaries:
         speller = self._speller
         total = self._n_flashes
         sound = speller.n_flashes
-        if decide and 2 * sound >= total and len(self._codes) == len(speller.layout):
+        all_shown = sound >= len(self._codes) == len(speller.layout)
+        if decide and 2 * sound >= total and all_shown:
             speller.decide()
         else:
             if total >= len(speller.layout) or (total and self._marked):

@@ -2,9 +2,8 @@
 
 import heapq
 import itertools
-import numbers
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import mne
@@ -15,11 +14,10 @@ from ...core import (
     Code,
     LayoutLike,
     Picks,
-    answers_to,
+    Seed,
     as_code,
     check_number,
     collect_warnings,
-    marker_code,
     same_rate,
     warn,
 )
@@ -38,6 +36,7 @@ from ._adapt import Adapter, start_adapting
 from ._boundaries import CharacterBoundaries
 from ._buffer import DamagedError, SignalBuffer
 from ._health import ElectrodeWatch
+from ._markers import Flash, check_marker, meaning_of
 from ._model import (
     Scorer,
     blank_signature,
@@ -100,6 +99,8 @@ class OnlineSpeller:
         Symbols of the layout that stand for the likeliest words.
     sfreq : float | None
         The stream's rate in Hz, for ``model=None``.
+    command_keys, flashes, interval, random_state
+        As in :class:`DynamicSpeller`.
     exclude : list of str | None
         Channels of the model to replace from the others. The stream need not have them.
 
@@ -120,6 +121,9 @@ class OnlineSpeller:
     SelfTrainingP300 : Learns from a recording with no labels.
     """
 
+    #: What gets the flashes in place of the speller.
+    _listener: Callable[[tuple[str, ...], float], None] | None = None
+
     def __init__(
         self,
         model: Any,
@@ -138,6 +142,10 @@ class OnlineSpeller:
         idle: bool = False,
         completion_keys: Sequence[str] = (),
         sfreq: float | None = None,
+        command_keys: Sequence[str] = (),
+        flashes: str = "adaptive",
+        interval: float = 0.175,
+        random_state: Seed = None,
         exclude: Picks | None = None,
     ) -> None:
         if model is None:
@@ -173,6 +181,11 @@ class OnlineSpeller:
             idle=idle,
             completion_keys=completion_keys,
             revisable=adapt,
+            command_keys=command_keys,
+            flashes=flashes,
+            interval=interval,
+            wait=False,
+            random_state=random_state,
         )
         self.layout = self._speller.layout
         self.start_marker = as_code(start_marker)
@@ -208,13 +221,13 @@ class OnlineSpeller:
         self._characters = CharacterBoundaries(self._speller, self.sfreq)
         self._first = round(signature.tmin * self.sfreq)
         self._end = self._first + signature.n_times
-        self._waiting: list[tuple[int, int, Code]] = []
+        self._waiting: list[tuple[int, int, Flash]] = []
         self._order = itertools.count()
         self._unknown: deque[Code] = deque(maxlen=100)
         self._damage: str | None = None
         self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
         self.filtered = np.zeros((signature.n_channels, 0))
-        self.scores: deque[tuple[int, Code, float]] = deque(maxlen=4096)
+        self.scores: deque[tuple[int, Flash, float]] = deque(maxlen=4096)
 
     @property
     def decisions(self) -> list[Decision]:
@@ -307,6 +320,20 @@ class OnlineSpeller:
         return self._speller.max_repetitions
 
     @property
+    def target_rate(self) -> float:
+        """The share of targets that the probabilities in ``scores`` assume."""
+        return self._speller.target_rate
+
+    @property
+    def interval(self) -> float:
+        """The seconds from one slot of :meth:`next_flash` to the next."""
+        return self._speller.interval
+
+    @interval.setter
+    def interval(self, value: float) -> None:
+        self._speller.interval = value
+
+    @property
     def language(self) -> Language:
         """The language, as it was given."""
         return self._speller.language
@@ -329,7 +356,7 @@ class OnlineSpeller:
         return events
 
     def push(
-        self, samples: Any, markers: Iterable[tuple[int, Code]] = ()
+        self, samples: Any, markers: Iterable[tuple[int, Flash]] = ()
     ) -> list[Decision]:
         """Take the next samples, and any markers.
 
@@ -337,8 +364,9 @@ class OnlineSpeller:
         ----------
         samples : array, shape (n_channels, n_samples)
             Unfiltered signal in volts, of any length. Push NaN for dropped samples.
-        markers : list of (int, int | str)
-            The sample index and the code of each flash. Indices count from the
+        markers : list of (int, int | str | tuple of str)
+            The sample index of each flash, with its code or the symbols that it lit.
+            Indices count from the
             first sample ever pushed. A marker may come before its samples, or up
             to 10 s after them.
 
@@ -367,6 +395,44 @@ class OnlineSpeller:
                 self._score_finished()
         self._events.extend(map(Fault, faults))
         return self.decisions[before:]
+
+    def next_flash(self) -> tuple[str, ...]:
+        """Choose what your stimulus program lights next. Call it once for each slot.
+
+        Push the flash as the marker ``(sample index, symbols)``. Stop flashing when a
+        character ends, and send the start marker before the next.
+
+        Returns
+        -------
+        tuple of str
+            The symbols to light; none for a dark slot.
+        """
+        return self._speller.next_flash()
+
+    def set_text(self, text: str) -> None:
+        """Replace the text, as :meth:`DynamicSpeller.set_text` does.
+
+        Parameters
+        ----------
+        text : str
+            The new text.
+        """
+        self.cancel()
+        self._speller.set_text(text)
+
+    def divert(self, listener: Callable[[tuple[str, ...], float], None] | None) -> None:
+        """Score the next flashes for something else, such as a menu.
+
+        They type nothing and teach nothing, and may light any symbols.
+
+        Parameters
+        ----------
+        listener : callable | None
+            It gets what each sound flash lit, and its probability of being a target.
+            None goes back to spelling.
+        """
+        self.cancel()
+        self._listener = listener
 
     def calibrate(self, text: str | Iterable[str]) -> None:
         """Take the next characters for copy-spelling, which teaches and types nothing.
@@ -401,25 +467,19 @@ class OnlineSpeller:
         self._advance(self.n_samples, last=True)
         return self.decisions[before:]
 
-    def _queue(self, markers: list[tuple[int, Code]]) -> None:
+    def _queue(self, markers: list[tuple[int, Any]]) -> None:
         for marker in markers:
-            if not (
-                isinstance(marker, Sequence | np.ndarray)
-                and len(marker) == 2
-                and isinstance(marker[0], numbers.Real)
-                and float(marker[0]).is_integer()
-            ):
-                raise ValueError(f"A marker is (sample index, code), got {marker!r}.")
+            check_marker(marker, None if self._listener else self.layout.symbols)
         if len(self._waiting) + len(markers) > _MOST_WAITING:
             raise ValueError(f"Over {_MOST_WAITING} markers wait for their samples.")
         for sample, name in markers:
-            code = as_code(name) if as_code(name) in self.layout else marker_code(name)
-            if code not in self.layout and answers_to(name, self.start_marker):
-                code = self.start_marker
-            if code in self.layout or code == self.start_marker:
-                # A start marker goes before a flash at the same sample.
-                order = next(self._order) if code in self.layout else -1
-                heapq.heappush(self._waiting, (int(sample), order, code))
+            code = meaning_of(name, self.layout, self.start_marker)
+            if code == self.start_marker:  # it goes before a flash at the same sample
+                heapq.heappush(self._waiting, (int(sample), -1, code))
+            elif code == ():  # a dark slot
+                continue
+            elif isinstance(code, tuple) or code in self.layout:
+                heapq.heappush(self._waiting, (int(sample), next(self._order), code))
             elif code not in self._unknown:
                 self._unknown.append(code)
                 warn(f"Ignoring the unknown code {code!r}: it is not in the layout.")
@@ -440,7 +500,14 @@ class OnlineSpeller:
             self._advance(now)
         self._advance(self.n_samples)
 
-    def _take_flash(self, sample: int, code: Code) -> None:
+    def _take_flash(self, sample: int, code: Flash) -> None:
+        if self._listener is not None:
+            chance = self._score(sample, code)
+            if chance is not None:
+                self._listener(
+                    code if isinstance(code, tuple) else self.layout[code], chance
+                )
+            return
         counts = self._characters.admit(sample)
         self._pass_on_events()
         chance = self._score(sample, code)
@@ -453,6 +520,7 @@ class OnlineSpeller:
     def _advance(self, sample: int, last: bool = False) -> None:
         """Pass the speller's events on, and do what is due by this sample."""
         self._pass_on_events()
+        self._speller.poll()
         while self._electrodes.due <= sample:
             recovered = self._electrodes.look(self._buffer, self._filter, self._mends)
             if self._adapter is not None and recovered.any():
@@ -470,7 +538,7 @@ class OnlineSpeller:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state if "_electrodes" in state else upgraded_online(state))
 
-    def _score(self, sample: int, code: Code) -> float | None:
+    def _score(self, sample: int, code: Flash) -> float | None:
         try:
             start = sample + self._first + self._lateness
             epoch = self._buffer.epoch(start)

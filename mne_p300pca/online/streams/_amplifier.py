@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -61,20 +62,18 @@ class Amplifier:
             raise ValueError(f"The stream {source.name!r} has no regular rate.")
         self.sfreq = sfreq or self.stream_rate
         self.ch_names = list(ch_names or self._choose())
-        self._describe()
+        self._describe(self._info)
 
     def pull(self, timeout: float) -> tuple[Array, Array]:
         """Return channels by samples, and their times on LSL's clock."""
         chunk, stamps = self._inlet.pull(timeout)
         if self._inlet.info is not self._info:  # it restarted, perhaps with changes
-            self._info = self._inlet.info
-            self._describe()
+            self._describe(self._inlet.info)
         if not len(stamps):
             return np.zeros((len(self._rows), 0)), stamps
         return chunk.T[self._rows] * self._volts[:, None], stamps
 
-    def _names(self) -> list[str]:
-        info = self._info
+    def _names(self, info: Any) -> list[str]:
         names = self._source.ch_names or info.get_channel_names()
         if not names or len(names) != info.n_channels:
             raise ValueError(
@@ -84,7 +83,7 @@ class Amplifier:
         return [name or "" for name in names]
 
     def _choose(self) -> list[str]:
-        names = standard_names(self._names())
+        names = standard_names(self._names(self._info))
         kinds = self._info.get_channel_types() or [None] * len(names)
 
         def find(wanted: Sequence[str] | None) -> list[str]:
@@ -105,14 +104,15 @@ class Amplifier:
         logger.info(f"EEG channels: {', '.join(chosen)}. Left out: {others}.")
         return chosen
 
-    def _describe(self) -> None:
-        info = self._info
+    def _describe(self, info: Any) -> None:
+        """Take a stream's description. If it does not fit, every pull says so."""
         if not same_rate(info.sfreq, self.sfreq):
             raise ValueError(
                 f"The stream {info.name!r} runs at {info.sfreq:g} Hz, but the model "
                 f"was trained at {self.sfreq:g} Hz."
             )
-        self._rows = match_channels(self.ch_names, self._names())
+        self._rows = match_channels(self.ch_names, self._names(info))
+        self._info = info
         if self._source.units is not None:
             self._volts = np.full(len(self._rows), volts_per(self._source.units))
             return

@@ -105,8 +105,9 @@ class Inlet:
                     self._tell(True)
                     return samples, self._from_unix_time(stamps.copy())
         if self._search is not None and self._search.done():
-            self._follow(self._search.result())
+            found = self._search.result()
             self._search = None
+            self._follow(found)
         if self._search is None and time.monotonic() - self._heard_at > 1:
             self._search = self._pool.submit(self._resolve, 2)
         time.sleep(timeout)

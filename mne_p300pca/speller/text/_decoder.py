@@ -7,16 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core import Array
-from ...language import Completion, is_letter
+from ...language import is_letter
 from .._state import Offer
 from ._beam import BEAM, NOTHING, Hypothesis, OpenCharacter, extend, scores_of
+from ._offers import WordOffers
 from ._priors import KeyPriors, Language
 from ._roles import KeyRoles
 
 #: The characters after which a symbol is final.
 HORIZON = 16
-#: How often people take a word that is offered.
-_TAKEN = 0.7
 
 
 class Revision(NamedTuple):
@@ -30,16 +29,25 @@ class TextDecoder:
     """Reads closed characters as a text, and predicts the next. It knows no EEG.
 
     Backspace and word keys act on the text that the person saw, so they make that text
-    final.
+    final. So does a command, which is left to the caller.
     """
 
     #: The log prior of each symbol for the next character.
     log_prior: Array
 
     def __init__(
-        self, symbols: Sequence[str], language: Language, word_keys: Sequence[str] = ()
+        self,
+        symbols: Sequence[str],
+        language: Language,
+        word_keys: Sequence[str] = (),
+        commands: Sequence[str] = (),
+        waits: bool = True,
     ) -> None:
-        self.roles = KeyRoles(symbols, word_keys)
+        self.roles = KeyRoles(symbols, word_keys, commands)
+        self._words = WordOffers(self.roles)
+        self._waits = waits
+        #: Whether a neural prediction is under way, so that no word is offered yet.
+        self.is_predicting = False
         self._priors = KeyPriors(self.roles, language)
         self.final_text = ""
         #: The length of what each final character wrote.
@@ -69,7 +77,8 @@ class TextDecoder:
         """The word that each word key stands for."""
         return {
             key: Offer(completion.word, completion.rest + self.roles.space)
-            for key, completion in self._offers.items()
+            for key, completion in self._words.current.items()
+            if not self.is_predicting
         }
 
     @property
@@ -144,6 +153,27 @@ class TextDecoder:
         self._beam = sorted(self._beam + ended, key=lambda each: -each.score)[:BEAM]
         self._predict()
 
+    def start_from(self, text: str) -> None:
+        """Replace the text. What it held is not learned again."""
+        self._settle()
+        self._beam = [Hypothesis()]
+        self.final_text = text
+        self._lengths = [1] * len(text)
+        self._chosen = {}
+        self._erased = None
+        self._priors.forget()
+        self._predict()
+
+    def take_prediction(self, wait: bool) -> bool:
+        """Take up a neural prediction that is done or overdue, and tell if one was."""
+        context = self._priors.context
+        if not self.is_predicting or context is None:
+            return False
+        if not wait and context.is_busy(self.text):
+            return False
+        self._predict(wait=True)
+        return True
+
     def _extend(self, character: OpenCharacter, priors: Array) -> None:
         width = 1 if self._priors.language is None else BEAM
         self._beam = extend(self._beam, character, priors, self.roles, width)
@@ -174,7 +204,7 @@ class TextDecoder:
             cut = len(self.final_text) - self._lengths.pop()
             self._erased = self.final_text[cut:]
             self.final_text = self.final_text[:cut]
-        elif key in self._offers:
+        elif key in self.offers:
             self._write(self.offers[key].adds)
             self._erased = None
         self._priors.forget()
@@ -189,34 +219,32 @@ class TextDecoder:
         if ends_word and self._priors.model is not None:
             self._priors.model.learn_last_word(self.final_text)
 
-    def _predict(self) -> None:
+    def _predict(self, wait: bool = False) -> None:
         """Set the offers, and the prior of the next character over all the texts."""
-        roles = self.roles
+        self._ask_context(wait or self._waits)
         priors = self._priors.table(self.final_text, self._beam)
-        self._offers = self._choose_offers()
-
-        # The words are offered for the best text, which is the first row.
-        offered = sum(offer.probability for offer in self._offers.values())
-        priors[0] += np.log1p(-_TAKEN * offered)
-        for key, offer in self._offers.items():
-            index = roles.symbols.index(key)
-            taken = np.log(_TAKEN * offer.probability)
-            priors[0, index] = np.logaddexp(priors[0, index], taken)
-        if self._priors.language is not None and self._erased in roles.pieces:
-            priors[:, roles.pieces.index(self._erased)] -= np.log(10)
-
+        if not self.is_predicting:
+            self._words.choose(self._priors.model, self.text, self._erased)
+            # The words are offered for the best text, which is the first row.
+            priors[0] = self._words.adjust(priors[0])
+        if self._priors.language is not None and self._erased in self.roles.pieces:
+            priors[:, self.roles.pieces.index(self._erased)] -= np.log(10)
         self._next = priors
         mixed = np.logaddexp.reduce(priors + scores_of(self._beam), axis=0)
         self.log_prior = mixed - np.logaddexp.reduce(mixed)
 
-    def _choose_offers(self) -> dict[str, Completion]:
-        keys = self.roles.word_keys
-        model = self._priors.model
-        if model is None or not keys:
-            return {}
-        found = model.completions(self.text, len(keys) + 1, self.roles.writing)
-        fresh = [each for each in found if each.rest + self.roles.space != self._erased]
-        return dict(zip(keys, fresh, strict=False))
+    def _ask_context(self, wait: bool) -> None:
+        """Ask the neural model about the best text. The others go by frequencies."""
+        context = self._priors.context
+        self.is_predicting = False
+        if context is None:
+            return
+        context.request(self.text)
+        if wait or not context.is_busy(self.text):
+            context.wait(self.text, limited=True)
+        else:
+            self.is_predicting = True
+        self._priors.forget_after(self.final_text, self._beam[0].text)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_slots" not in state:

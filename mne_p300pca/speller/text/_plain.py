@@ -12,6 +12,7 @@ class PlainText:
     """Writes each decided symbol as it is. It answers as a ``TextDecoder`` does."""
 
     n_unread = 0
+    is_predicting = False
 
     def __init__(self, symbols: Sequence[str]) -> None:
         self._symbols = tuple(symbols)
@@ -53,6 +54,10 @@ class PlainText:
     def write(self, number: int, symbol: str) -> None:
         """Add a character's symbol."""
         self._chosen[number] = symbol
+
+    def take_prediction(self, wait: bool) -> bool:
+        """Tell that there was none."""
+        return False
 
     def maybe_break(self) -> None:
         """Do nothing: without a language, words mean nothing."""

@@ -1,13 +1,13 @@
 """How likely each key is to come next, by a language."""
 
-import copy
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from scipy.special import logsumexp
 
 from ...core import Array
-from ...language import FLOOR, SPACES, LanguageModel
+from ...language import FLOOR, SPACES, Context, LanguageModel
 from ._beam import Hypothesis
 from ._roles import KeyRoles
 
@@ -24,10 +24,12 @@ class KeyPriors:
     """Asks a language, which may be none, and remembers its answers."""
 
     def __init__(self, roles: KeyRoles, language: Language) -> None:
+        #: What makes the neural predictions, if there are any.
+        self.context: Context | None = None
         if isinstance(language, str):
             language = LanguageModel(language)
         elif isinstance(language, LanguageModel):
-            language = copy.copy(language)  # it will learn what is typed
+            language, self.context = language.for_speller(roles.writing)
         elif not (language is None or callable(language)):
             raise TypeError(
                 "language is a LanguageModel, a code such as 'en', or a function from "
@@ -68,9 +70,20 @@ class KeyPriors:
         """Forget the answers, which no longer hold once text has been erased."""
         self._remembered.clear()
 
+    def forget_after(self, final_text: str, recent: str) -> None:
+        """Forget one answer, for which a neural prediction may have come since."""
+        self._remembered.pop(_key_of(final_text, recent), None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "context": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if isinstance(self.language, LanguageModel):
+            self.language, self.context = self.language.for_speller(self._roles.writing)
+
     def _after(self, final_text: str, recent: str) -> Array:
-        length = len(final_text) + len(recent)
-        key = length, (final_text[-80:] + recent)[-80:]
+        key = _key_of(final_text, recent)
         if key not in self._remembered:
             if len(self._remembered) > _REMEMBERED:
                 for oldest in list(self._remembered)[: _REMEMBERED // 4]:
@@ -99,6 +112,10 @@ class KeyPriors:
                 "zero for some symbol of the layout."
             )
         return np.log((1 - FLOOR) * weights / weights.sum() + FLOOR / len(weights))
+
+
+def _key_of(final_text: str, recent: str) -> tuple[int, str]:
+    return len(final_text) + len(recent), (final_text[-80:] + recent)[-80:]
 
 
 def _weight(table: Mapping[str, float], symbol: str) -> float:

@@ -8,12 +8,20 @@ from ...language import SPACES, is_backspace
 
 
 class KeyRoles:
-    """A key writes something, or else it acts: it erases, or stands for a word."""
+    """A key writes something, or acts: it erases, offers a word, or is a command."""
 
-    def __init__(self, symbols: Sequence[str], word_keys: Sequence[str]) -> None:
+    def __init__(
+        self,
+        symbols: Sequence[str],
+        word_keys: Sequence[str],
+        commands: Sequence[str] = (),
+    ) -> None:
         missing = [key for key in word_keys if key not in symbols]
         if missing:
             raise ValueError(f"The layout lacks the completion keys {missing}.")
+        missing = [key for key in commands if key not in symbols]
+        if missing:
+            raise ValueError(f"The layout lacks the command keys {missing}.")
         self.symbols = tuple(symbols)
         self.word_keys = tuple(word_keys)
 
@@ -22,7 +30,7 @@ class KeyRoles:
             erasers = [symbol for symbol in erasers if symbol not in "<←"]
         #: Masks of the symbols.
         self.erases = np.isin(self.symbols, erasers)
-        self.acts = self.erases | np.isin(self.symbols, list(word_keys))
+        self.acts = self.erases | np.isin(self.symbols, [*word_keys, *commands])
 
         pairs = list(zip(self.symbols, self.acts, strict=True))
         #: The symbols that write, and what each symbol writes.

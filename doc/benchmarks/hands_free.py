@@ -1,0 +1,159 @@
+"""Sleep and waking with real people's scores, and eight simulated hours."""
+
+import gc
+import os
+import sys
+import tempfile
+import warnings
+from collections import deque
+from pathlib import Path
+
+import numpy as np
+import psutil
+from closed_loop import FAR, INTERVAL, LAG, PAUSE, messages, people
+from measure import save_table
+
+from mne_p300pca.app import Profile
+from mne_p300pca.app._dialog import YES, Dialog
+from mne_p300pca.speller import WAKE
+
+sys.path.append(str(Path(__file__).parents[2] / "tests"))
+from pages import Desk  # noqa: E402
+
+HOURS_ASLEEP = 10
+
+
+def asleep(scores, attends, limit, rng):
+    """Return the seconds until it wakes or the limit, and how often it asked."""
+    dialog = Dialog([])
+    dialog.fall_asleep()
+    seconds = 0.0
+    n_questions = 0
+    while dialog.board is not None and seconds < limit:
+        question = dialog.ask(
+            target_rate=scores.target_rate,
+            interval=INTERVAL,
+            flashes="adaptive",
+            random_state=rng,
+        )
+        n_questions += dialog.board.kind == "asking"
+        slots = deque([()] * LAG)
+        while not question.is_over and seconds < limit:
+            slots.append(question.next_flash())
+            lit = slots.popleft()
+            seconds += INTERVAL
+            if lit and attends:
+                question.update(lit, scores.draw(lit[0] in (WAKE, YES), FAR, rng))
+            elif lit:
+                question.update(lit, scores.idle[rng.integers(len(scores.idle))])
+        if question.is_over:
+            dialog.take(question.answer)
+            seconds += PAUSE * (dialog.board is not None)
+    return seconds, n_questions, dialog.board is None
+
+
+def sleep():
+    rng = np.random.default_rng(0)
+    rows = []
+    for name, scores in people().items():
+        left = 3600.0 * HOURS_ASLEEP
+        n_questions = 0
+        n_woken = 0
+        while left > 0:
+            seconds, asked, woke = asleep(scores, False, left, rng)
+            left -= seconds
+            n_questions += asked
+            n_woken += woke
+        waking = [asleep(scores, True, 600, rng)[0] for _ in range(40)]
+        rows.append(
+            (
+                name,
+                f"{n_woken / HOURS_ASLEEP:.1f}",
+                f"{n_questions / HOURS_ASLEEP:.1f}",
+                f"{np.median(waking):.0f}",
+            )
+        )
+    save_table(
+        "sleep",
+        rows,
+        [
+            "Person",
+            "False wakings an hour",
+            "Needless questions an hour",
+            "Seconds to wake, median",
+        ],
+    )
+
+
+def with_fault(desk, kind, seconds):
+    """Let time pass while something is wrong."""
+    pull = desk.head.pull
+
+    def one_dead(timeout):
+        samples, stamps = pull(timeout)
+        samples[2] = 0
+        return samples, stamps
+
+    if kind == "stream":
+        desk.head.pull = lambda timeout: [part[..., :0] for part in pull(timeout)]
+    elif kind == "electrode":
+        desk.head.pull = one_dead
+    elif kind == "frames":
+        desk.draws = False
+    else:
+        desk.say(kind)
+    desk.run(seconds)
+    desk.head.pull = pull
+    desk.draws = True
+    desk.say("open")
+
+
+def a_long_day(folder):
+    """Type and clear one message after another, with a fault every five minutes."""
+    os.environ["MNE_P300PCA_HOME"] = str(folder)
+    rng = np.random.default_rng(0)
+    texts = [text.replace("_", " ") for text in messages()] * 4
+    script = "".join(f"{text}<speak><clear>" for text in texts)
+    options = {"sfreq": 64, "ch_names": ["Fz", "Cz", "Pz", "PO7", "PO8", "Oz"]}
+    rows = []
+    with Profile("Simulated") as profile:
+        desk = Desk(folder / "session", script, profile=profile, **options)
+        desk.states = deque(desk.states, maxlen=1)
+        desk.published = deque(maxlen=1)
+        desk.say("start")
+        for hour in range(1, 9):
+            for _ in range(12):
+                seconds = rng.uniform(2, 90)
+                desk.run(300 - seconds)
+                with_fault(
+                    desk,
+                    rng.choice(["stream", "electrode", "frames", "hidden", "closed"]),
+                    seconds,
+                )
+            stored = desk.folder.text_path.read_text().splitlines()[:-1]
+            n_right = sum(
+                a == b == c
+                for a, b, c in zip(texts, stored, profile.history, strict=False)
+            )
+            gc.collect()
+            rows.append(
+                (
+                    hour,
+                    len(profile.history),
+                    n_right,
+                    round(psutil.Process().memory_info().rss / 1e6),
+                )
+            )
+        desk.session.finish()
+    save_table(
+        "long_day",
+        rows,
+        ["Hour", "Messages typed", "Stored as intended", "Memory (MB)"],
+    )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as name:
+        a_long_day(Path(name))
+    sleep()

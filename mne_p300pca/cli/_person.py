@@ -1,0 +1,51 @@
+"""The command that looks after a person's profile."""
+
+from argparse import Namespace
+
+from mne.utils import warn
+
+from ..app import MOST_PHRASES, Profile, add_phrases, phrase_of, read_open_board
+from ..core import collect_warnings
+from ._options import Say
+
+
+def person(args: Namespace, say: Say) -> None:
+    """Show a person's profile, edit the phrases, or delete the history."""
+    new = [phrase_of(text) for text in args.add_phrase]
+    if args.import_board:
+        new += read_open_board(args.import_board)
+    with Profile(args.name, create=bool(new)) as profile:
+        if args.delete:
+            profile.delete()
+            say(f"Deleted the profile of {profile.name}.")
+            return
+        for text in args.remove_phrase:
+            kept = [phrase for phrase in profile.phrases if phrase.label != text]
+            if len(kept) == len(profile.phrases):
+                raise ValueError(f"{profile.name} has no phrase {text!r}.")
+            profile.phrases = kept
+        room = MOST_PHRASES - len(profile.phrases)
+        new = [phrase for phrase in new if phrase not in profile.phrases]
+        if len(new) > room:
+            warn(
+                f"There is room for {MOST_PHRASES} phrases: left out the last "
+                f"{len(new) - room}."
+            )
+        add_phrases(profile.phrases, new[:room])
+        if args.reset_settings:
+            profile.settings = {}
+        if args.forget:
+            profile.forget()
+        with collect_warnings([], silent=True):
+            profile.save()
+        if profile.trouble:
+            raise OSError(profile.trouble)
+        say(f"{profile.name}: {profile.path}")
+        settings = [f"{name} {value}" for name, value in profile.settings.items()]
+        say(f"Settings: {', '.join(settings) or 'the usual ones'}")
+        n_characters = sum(map(len, [profile.text, *profile.history]))
+        n_sessions = len(list(profile.sessions.glob("*")))
+        say(f"History: {n_characters} characters typed, {n_sessions} recordings")
+        say("Phrases:")
+        for phrase in profile.phrases:
+            say(f"  {phrase.label}")

@@ -1,0 +1,86 @@
+"""The options of the speller page: which go together, and which a profile remembers."""
+
+from argparse import Namespace
+from typing import Any
+
+from ..app import Timing
+from ..core import check_number
+from ._groups import NOT_GIVEN
+from ._options import given
+
+_SOURCES = ("eeg", "board", "simulate")
+_BOARD = ("board_port", "board_address", "board_serial", "board_file", "board_master")
+AMPLIFIER = ("ch_names", "units", "picks", "exclude")
+#: What a profile remembers. Giving one option of a group replaces the whole group.
+_REMEMBERED = (
+    ("eeg", "board", *_BOARD, "ch_names", "units", "picks"),
+    ("matrix", "menu"),
+    ("flash", "interval"),
+    ("language",),
+    ("language_model",),
+    ("flashes",),
+    ("look",),
+    ("pause",),
+    ("confidence",),
+    ("max_repetitions",),
+    ("record",),
+)
+_DEFAULTS = {
+    "flashes": "adaptive",
+    "look": "grey",
+    "confidence": 0.95,
+    "max_repetitions": 15,
+    "record": True,
+}
+
+
+def complete_options(args: Namespace, remembered: dict[str, Any]) -> dict[str, Any]:
+    """Fill in the options that were not given. Return the settings to remember."""
+    settings = dict(remembered)
+    for group in _REMEMBERED:
+        own = {name: getattr(args, name) for name in group if _is_given(args, name)}
+        is_source = "eeg" in group
+        if (is_source and args.simulate) or ("matrix" in group and args.layout):
+            continue
+        if own and (not is_source or args.eeg or args.board):
+            for name in group:
+                settings.pop(name, None)
+        settings |= own
+        vars(args).update({name: settings[name] for name in group if name in settings})
+    for name, default in _DEFAULTS.items():
+        if not _is_given(args, name):
+            setattr(args, name, default)
+    _check(args)
+    return settings
+
+
+def timing_from(args: Namespace) -> Timing:
+    """Return the timing of the flashes."""
+    seconds = given(args, "flash", "interval", "pause")
+    if seconds["flash"] is None and seconds["interval"] is not None:
+        seconds["flash"] = min(Timing.flash, round(0.6 * seconds["interval"], 3))
+    return Timing(**{name: s for name, s in seconds.items() if s is not None})
+
+
+def _is_given(args: Namespace, name: str) -> bool:
+    return getattr(args, name) is not (NOT_GIVEN if name == "confidence" else None)
+
+
+def _check(args: Namespace) -> None:
+    check_number("--timeout", args.timeout, 0, strict=True)
+    if not any(map(vars(args).get, _SOURCES)):
+        raise ValueError(
+            "Give --eeg or --board for an amplifier, or --simulate to try it."
+        )
+    if args.output and not args.record:
+        raise ValueError("-o names the folder of a recording, so it needs --record.")
+    for name in filter(vars(args).get, (*AMPLIFIER, *_BOARD)):
+        flag = f"--{name.replace('_', '-')}"
+        if name in _BOARD and not args.board:
+            raise ValueError(f"{flag} needs --board.")
+        if args.simulate and not (name == "exclude" and args.model):
+            raise ValueError(f"{flag} describes an amplifier, so it needs --eeg.")
+        if args.model and name == "picks":
+            raise ValueError(
+                f"{flag} does not go with --model, which has its channels."
+            )
