@@ -26,7 +26,7 @@ numpydoc_validation_exclude = {r"\.(set_\w+|get_params|score|fit_transform)$"}
 
 html_theme = "pydata_sphinx_theme"
 html_title = project
-html_theme_options = {"header_links_before_dropdown": 6}
+html_theme_options = {"header_links_before_dropdown": 4}
 html_sidebars = {
     p.stem: [] for p in Path(__file__).parent.glob("*.rst") if p.stem != "api"
 }

@@ -27,17 +27,34 @@ def close_figures():
     plt.close("all")
 
 
+class Recordings(type(Path())):
+    """The folder of real recordings. Asking for a set that it lacks skips the test."""
+
+    def __truediv__(self, name):
+        self._require(name)
+        return Path(self) / name
+
+    def glob(self, pattern):
+        self._require(pattern)
+        return Path(self).glob(pattern)
+
+    def _require(self, name):
+        first = Path(name).parts[0].replace("*", "specified")
+        if not (Path(self) / first).exists() and "." not in first:
+            pytest.skip(f"{first} is not among the recordings: see doc/recordings.rst.")
+
+
 @pytest.fixture(scope="session")
 def data():
     folder = os.environ.get("MNE_P300PCA_DATA")
     if not folder:
         pytest.skip("Set MNE_P300PCA_DATA to the folder of real recordings.")
-    return Path(folder).resolve()
+    return Recordings(Path(folder).resolve())
 
 
 @pytest.fixture(scope="session")
 def iib(data):
-    return p3.datasets.load_bci2_iib(path=data)
+    return p3.datasets.load_bci2_iib(path=data / "bci2-iib")
 
 
 @pytest.fixture(scope="session")

@@ -12,7 +12,7 @@ from scipy.io import savemat
 from sklearn.metrics import roc_auc_score
 
 import mne_p300pca as p3
-from mne_p300pca.core import COMPETITION_LAYOUT as MATRIX
+from mne_p300pca.core import STANDARD_MATRIX as MATRIX
 
 NAMES = ["Fz", "Cz", "Pz", "PO8"]
 ROWS = ["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"]

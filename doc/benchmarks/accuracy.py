@@ -79,6 +79,8 @@ def learning_curve():
     character, sizes = epochs.metadata["character"].to_numpy(), (1, 2, 3, 6, 12)
     figure, axes = plt.subplots(figsize=(8, 3.8), layout="constrained")
     for method, estimator in contenders(epochs).items():
+        if method == "EEGNet":  # fifteen more networks of 64 channels take too long
+            continue
         aucs = []
         for size in sizes:
             pairs = [

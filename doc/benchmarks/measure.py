@@ -2,14 +2,13 @@
 
 import time
 import tracemalloc
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import mne
 import numpy as np
 import pandas as pd
+from tables import RESULTS, update_pages
 
-RESULTS = Path(__file__).parent.parent / "results"
 mne.set_log_level("error")
 
 
@@ -17,6 +16,7 @@ def save_table(name, rows, columns=None):
     """Write rows, which are dicts unless ``columns`` are given."""
     table = pd.DataFrame(rows, columns=columns)
     table.to_csv(RESULTS / f"{name}.csv", index=False, float_format="%.3f")
+    update_pages()
     print(f"\n{name}\n{table.to_string(index=False, float_format='%.3f')}", flush=True)
 
 
@@ -46,4 +46,4 @@ def peak_bytes(function):
 
 
 def save_speed(name, rows):
-    save_table(name, rows, ["What", "Measured", "Goal"])
+    save_table(name, rows, ["What", "Measured"])

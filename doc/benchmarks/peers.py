@@ -1,6 +1,7 @@
 """The classifiers that P300Classifier is compared with."""
 
 import numpy as np
+from eegnet import EEGNetClassifier
 from pyriemann.estimation import XdawnCovariances
 from pyriemann.tangentspace import TangentSpace
 from scipy.linalg import solve
@@ -72,5 +73,6 @@ def peers(sfreq, n_channels):
         "pyRiemann, RBF SVM": riemann(n_channels, svm("rbf")),
         "shrinkage LDA": binned(20, FunctionTransformer(flatten), lda),
         "Toeplitz LDA": binned(40, ToeplitzLDA()),
+        "EEGNet": make_pipeline(p3.EpochsToArray(), EEGNetClassifier(sfreq)),
         "DWT, BLDA": make_pipeline(p3.ChannelScaler(), p3.DWTFeatures(), p3.BLDA()),
     }

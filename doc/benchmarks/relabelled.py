@@ -5,7 +5,7 @@ import pandas as pd
 from recordings import DATA, held_out_odds
 from scipy.special import expit
 
-from mne_p300pca.core import COMPETITION_LAYOUT as MATRIX
+from mne_p300pca.core import STANDARD_MATRIX as MATRIX
 from mne_p300pca.core import flash_timing
 
 PLACE = {s: (r, c) for r, row in enumerate(MATRIX.rows) for c, s in enumerate(row)}

@@ -140,9 +140,8 @@ def speed():
         (
             "fit and measure, over P300Classifier.fit",
             f"{once / classifier:.1f}×",
-            "≤ 10×",
         ),
-        ("Four times the epochs", f"{four / once:.1f}×", "linear"),
+        ("Four times the epochs", f"{four / once:.1f}×"),
     ]
     save_speed("speed_trials", rows)
 

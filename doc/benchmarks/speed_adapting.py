@@ -11,7 +11,7 @@ from measure import best_times, save_speed
 from recordings import DATA, iib
 
 import mne_p300pca as p3
-from mne_p300pca.core import COMPETITION_LAYOUT
+from mne_p300pca.core import STANDARD_MATRIX
 
 RATE, CHUNK = 240, 8
 
@@ -31,7 +31,7 @@ def label_free():
         repeats=3,
     )
     what = "SelfTrainingP300, 10 characters at 64 channels, over a labelled fit"
-    return [(what, f"{blind / labelled:.1f} times ({blind:.1f} s)", "at most 30")]
+    return [(what, f"{blind / labelled:.1f} times ({blind:.1f} s)")]
 
 
 def chunks():
@@ -80,12 +80,10 @@ def adapting():
         (
             "Adapting at 64 channels: an epoch's last samples to the posterior",
             in_ms(seconds),
-            "under 8.75 ms",
         ),
         (
             "… memory at minutes 20 and 60",
             "{:.0f} and {:.0f} MiB".format(*held),
-            "flat",
         ),
     ]
 
@@ -108,7 +106,7 @@ def refit_beside():
         speller.push(*chunk)
         if speller.scores[-1] is not last:
             seconds.append(time.perf_counter() - start)
-    return [("… with refits running without a break", in_ms(seconds), "")]
+    return [("… with refits running without a break", in_ms(seconds))]
 
 
 def loading():
@@ -122,14 +120,14 @@ def loading():
     ours = seconds("from mne_p300pca import LanguageModel", "LanguageModel()('THE')")
     theirs = seconds("", "wordfreq.get_frequency_dict('en')")
     measured = f"{ours / theirs:.1f} times ({ours:.2f} s)"
-    return [("Loading LanguageModel, over wordfreq's own list", measured, "under 10")]
+    return [("Loading LanguageModel, over wordfreq's own list", measured)]
 
 
 def updating():
     """Type the phrases from simulated scores, at one repetition, which revises most."""
     words = next((DATA / "phrases").glob("*.txt")).read_text().upper().split()
     text, rng = "_".join(words * 3)[:11_000], np.random.default_rng(0)
-    speller = p3.DynamicSpeller(COMPETITION_LAYOUT, None, 1, language="en")
+    speller = p3.DynamicSpeller(STANDARD_MATRIX, None, 1, language="en")
     seconds = []
     for symbol in text:
         scores = [
@@ -140,10 +138,10 @@ def updating():
             speller.update(code, 1 / (1 + np.exp(-score)))
         seconds.append(time.perf_counter() - start)
     return [
-        (f"A character with language, {what}", in_ms(part), goal)
-        for what, part, goal in (
-            ("the first 1000", seconds[:1000], "under 17.5 ms"),
-            ("after 10,000", seconds[10_000:], "no longer"),
+        (f"A character with language, {what}", in_ms(part))
+        for what, part in (
+            ("the first 1000", seconds[:1000]),
+            ("after 10,000", seconds[10_000:]),
         )
     ]
 

@@ -39,17 +39,14 @@ def core():
             (
                 "Cross-validation of 3240 × 64 SliceableEpochs, over arrays",
                 f"{on_epochs / on_arrays:.2f} times ({on_epochs:.1f} s)",
-                "at most 1.3",
             ),
             (
                 f"BLDA.fit on {len(X)} × {X.shape[1]}, against BayesianRidge",
                 f"{theirs / ours:.1f} times faster ({ours:.1f} s)",
-                "at least 5",
             ),
             (
                 "Its peak memory on 15,300 × 2624, beyond the input",
                 f"{peak / large.nbytes:.1f} times the input",
-                "under 3 with the input",
             ),
         ],
     )
@@ -80,22 +77,19 @@ def pca():
             *(lambda rule=rule, data=data: rule.transform(data) for rule in fitted),
             repeats=7 if data.shape[1] == 16 else 2,
         )
-        size, goal = " × ".join(map(str, data.shape)), data.shape[1] == 16
+        size = " × ".join(map(str, data.shape))
         rows[:0] = [
             (
                 f"SPRPCA on {size}, against a loop of eigh and sosfiltfilt",
                 f"{loop / spr:.1f} times faster ({spr:.2f} s)",
-                "at least 10" * goal,
             ),
             (
                 "… over the batched eigh alone",
                 f"{spr / eigh:.2f} times",
-                "at most 3" * goal,
             ),
             (
                 "… SSPR, SER, Kaiser, RP",
                 ", ".join(f"{t:.2f}" for t in others) + " s",
-                "",
             ),
         ]
     spr, many = rules[0], np.tile(data, (10, 1, 1))
@@ -104,9 +98,9 @@ def pca():
     long = np.random.default_rng(0).standard_normal((100, 16, 5000))
     long_extra = peak_bytes(lambda: spr.fit_transform(long)) - long.nbytes
     rows += [
-        ("Ten times the epochs", f"{tenfold / once:.1f} times as long", "linear"),
-        ("… memory beyond the output", f"{extra / 1e6:.0f} MB", "under 200 MB"),
-        ("The same on 100 × 16 × 5000", f"{long_extra / 1e6:.0f} MB", "not quadratic"),
+        ("Ten times the epochs", f"{tenfold / once:.1f} times as long"),
+        ("… memory beyond the output", f"{extra / 1e6:.0f} MB"),
+        ("The same on 100 × 16 × 5000", f"{long_extra / 1e6:.0f} MB"),
     ]
     save_speed("speed_pca", rows)
 
@@ -131,15 +125,13 @@ def classifier():
             (
                 "fit on 2160 × 64 × 193, against pyRiemann with LR",
                 f"{fit[1] / fit[0]:.1f} times faster ({fit[0]:.2f} s)",
-                "at least 3",
             ),
             (
                 "Scoring one epoch, against the same",
                 f"{score[1] / score[0]:.1f} times faster ({1e3 * score[0]:.2f} ms)",
-                "at least 3",
             ),
-            ("Ten times the epochs", f"{tenfold / fit[0]:.1f} times as long", "linear"),
-            ("… memory", f"{large / small:.1f} times ({large / 1e6:.0f} MB)", "linear"),
+            ("Ten times the epochs", f"{tenfold / fit[0]:.1f} times as long"),
+            ("… memory", f"{large / small:.1f} times ({large / 1e6:.0f} MB)"),
         ],
     )
 

@@ -55,10 +55,9 @@ def main():
             (
                 f"The search on 2160 × 40, against its {n_fits} refits (extrapolated)",
                 f"{slow / fast:.0f} times faster ({fast:.1f} s)",
-                "at least 100",
             ),
-            ("On 15,300 × 44", f"{large:.0f} s", ""),
-            ("… peak memory with the input", f"{peak / 1e9:.1f} GB", "under 4 GB"),
+            ("On 15,300 × 44", f"{large:.0f} s"),
+            ("… peak memory with the input", f"{peak / 1e9:.1f} GB"),
         ],
     )
 

@@ -9,7 +9,7 @@ from mixtures import mixture
 from recordings import DATA
 
 import mne_p300pca as p3
-from mne_p300pca.core import COMPETITION_LAYOUT
+from mne_p300pca.core import STANDARD_MATRIX
 
 
 def growth(step, n_steps):
@@ -26,7 +26,7 @@ def growth(step, n_steps):
 
 def anpca():
     rows = []
-    for n_channels, goal in ((8, 1000), (64, 50)):
+    for n_channels in (8, 64):
         X = mixture("mixed", 0, 256 * 100, n_channels)[0]
         models = [
             p3.ANPCA(use_numba=flag).partial_fit(X[:, :2000]) for flag in (True, False)
@@ -36,17 +36,15 @@ def anpca():
             (
                 f"ANPCA at {n_channels} channels, 256 Hz",
                 f"{100 / fast:.0f} times real time",
-                goal,
             ),
             (
                 "… against the loop without numba",
                 f"{plain / fast:.1f} times faster",
-                "at least 20" * (n_channels == 8),
             ),
         ]
     model, X = p3.ANPCA(), mixture("mixed", 0, 256 * 3600)[0]
     grown = growth(lambda i: model.partial_fit(X[:, 256 * i : 256 * (i + 1)]), 3600)
-    return [*rows, ("… memory, minute 20 to minute 60", grown, "flat")]
+    return [*rows, ("… memory, minute 20 to minute 60", grown)]
 
 
 def online():
@@ -55,7 +53,7 @@ def online():
     model = p3.P300Classifier().fit(known, known.metadata["target"])
     data = p3.io.read_raw_bci_competition(path).get_data()
     codes = known.metadata["code"].tolist()
-    speller, interval = p3.OnlineSpeller(model, COMPETITION_LAYOUT), 42
+    speller, interval = p3.OnlineSpeller(model, STANDARD_MATRIX), 42
     seconds = np.zeros(3600 * 240 // interval)
 
     def flash(index):
@@ -74,9 +72,8 @@ def online():
         (
             "OnlineSpeller at 64 channels: an epoch's last 8 samples to the posterior",
             f"median {median:.2f} ms, 99th percentile {slowest:.2f} ms",
-            "under 1.75 ms",
         ),
-        ("… memory, minute 20 to minute 60", growth(flash, len(seconds)), "flat"),
+        ("… memory, minute 20 to minute 60", growth(flash, len(seconds))),
     ]
 
 

@@ -39,9 +39,9 @@ def main(folder):
     save_speed(
         "speed_study",
         [
-            ("10 and 100 people", f"{few:.1f} s, {all_:.1f} s", "linear"),
-            ("Their peak memory", f"{small:.1f} MiB, {large:.1f} MiB", "flat"),
-            ("The table on Dask", "the same" if same else "differs", "the same"),
+            ("10 and 100 people", f"{few:.1f} s, {all_:.1f} s"),
+            ("Their peak memory", f"{small:.1f} MiB, {large:.1f} MiB"),
+            ("The table on Dask", "the same" if same else "differs"),
         ],
     )
 

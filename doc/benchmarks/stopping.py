@@ -9,7 +9,7 @@ from recordings import DATA, bigp3bci, held_out, held_out_odds, iib, spellers, s
 from scipy.special import expit
 
 import mne_p300pca as p3
-from mne_p300pca.core import COMPETITION_LAYOUT, flash_timing, symbols_of
+from mne_p300pca.core import STANDARD_MATRIX, flash_timing, symbols_of
 
 #: Also start each character from its second, third... repetition, for more decisions.
 N_STARTS = 10
@@ -26,7 +26,7 @@ def stopping():
         rules[f"{count} fixed"] = {"confidence": None, "max_repetitions": count}
     rows = []
     for name, options in rules.items():
-        speller = p3.DynamicSpeller(COMPETITION_LAYOUT, **options)
+        speller = p3.DynamicSpeller(STANDARD_MATRIX, **options)
         replays = [
             speller.replay(chance[repetition >= start], table[repetition >= start])
             for start in range(N_STARTS)
@@ -115,7 +115,7 @@ def live_words():
             samples = (table["onset"] * 240).round().astype(int)
             markers = [(sample, "start") for sample in samples[::180]]
             markers += zip(samples, table["code"], strict=True)
-            speller = p3.OnlineSpeller(model, COMPETITION_LAYOUT, confidence)
+            speller = p3.OnlineSpeller(model, STANDARD_MATRIX, confidence)
             speller.push(p3.io.read_raw_bci_competition(path).get_data(), markers)
             words.append(speller.text)
             counts += [decision.n_flashes for decision in speller.decisions]

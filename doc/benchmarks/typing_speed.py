@@ -15,7 +15,7 @@ from release import released
 
 import mne_p300pca as p3
 from mne_p300pca.app import COMMAND_KEYS, COMPLETION_KEYS, keyboard
-from mne_p300pca.core import COMPETITION_LAYOUT
+from mne_p300pca.core import STANDARD_MATRIX
 from mne_p300pca.language._neural import load_model
 
 MODEL = "HuggingFaceTB/SmolLM2-135M"
@@ -32,11 +32,10 @@ VARIANTS = {
 }
 
 
-@cache
 def language(neural):
     """Everyone types the same texts, so each prediction is worked out only once."""
-    if neural:
-        network = load_model(MODEL)
+    network = load_model(MODEL)
+    if not hasattr(network._next_token, "cache_info"):
         network._next_token = cache(network._next_token)
     return p3.LanguageModel("en", model=MODEL if neural else None)
 
@@ -129,15 +128,13 @@ def prediction():
     seconds = []
     for name, model in (("Word frequencies", None), ("SmolLM2-135M", MODEL)):
         language = p3.LanguageModel("en", model=model)
-        language("", COMPETITION_LAYOUT.symbols)
+        language("", STANDARD_MATRIX.symbols)
         bits = 0.0
         n_selections = 0
         for text in texts:
             for index, symbol in enumerate(text):
                 start = time.perf_counter()
-                bits -= np.log2(
-                    language(text[:index], COMPETITION_LAYOUT.symbols)[symbol]
-                )
+                bits -= np.log2(language(text[:index], STANDARD_MATRIX.symbols)[symbol])
                 if model and text[index - 1] == "_":
                     seconds.append(time.perf_counter() - start)
             speller = p3.DynamicSpeller(

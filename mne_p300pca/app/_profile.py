@@ -1,4 +1,4 @@
-"""What lasts of one person from day to day. doc/formats.rst describes the files."""
+"""What lasts of one person from day to day. doc/upgrading.rst describes the files."""
 
 import hashlib
 import json

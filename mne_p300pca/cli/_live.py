@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from ..classifiers import P300Classifier, read_classifier
-from ..core import COMPETITION_LAYOUT, Layout, as_text, check_number, logger, warn
+from ..core import STANDARD_MATRIX, Layout, as_text, check_number, logger, warn
 from ..evaluation import targets_of
 from ..online import (
     Amplifier,
@@ -58,7 +58,7 @@ def online(args: Namespace, say: Say) -> None:
     language = language_from(args)
     layout = layout_from(args) or (model and model.layout_)
     if model is None and not args.adapt:
-        model = _simulated_model(layout or COMPETITION_LAYOUT)
+        model = _simulated_model(layout or STANDARD_MATRIX)
     if replaying:
         like = model and {"ch_names": model.ch_names_, "sfreq": model.signature_.rate}
         tape = _tape(args, args.replay, say, layout, **(like or {}))
@@ -72,7 +72,7 @@ def online(args: Namespace, say: Say) -> None:
     make_speller = partial(
         OnlineSpeller,
         model,
-        layout or COMPETITION_LAYOUT,
+        layout or STANDARD_MATRIX,
         language=language,
         exclude=args.exclude if args.model else None,
         **given(args, "confidence", "max_repetitions", "target_rate", "start_marker"),
@@ -175,7 +175,7 @@ def _tape(
                 with suppress(ValueError):  # a file's own layout goes before a model's
                     return read_tape(files, None, marks, args.n_repetitions, options)
             return read_tape(files, layout, marks, args.n_repetitions, options)
-    layout = layout or COMPETITION_LAYOUT
+    layout = layout or STANDARD_MATRIX
     text = list("HELLO") if set("HELLO") <= set(layout.symbols) else layout.symbols[:5]
     say(f"Replaying simulated EEG, in which {as_text(text)} is attended.")
     return simulate_tape(text, layout, marks, **simulated)

@@ -8,7 +8,7 @@ from typing import Any
 from .. import evaluation, io, speller
 from ..classifiers import P300Classifier
 from ..core import (
-    COMPETITION_LAYOUT,
+    STANDARD_MATRIX,
     as_text,
     check_writable,
     descriptions_of,
@@ -59,7 +59,7 @@ def demo(args: Namespace, say: Say) -> None:
             f"  {word}  from {count} {plural('repetition', count)} "
             f"({right:.0%} of all {total:.0f} such attempts are right)"
         )
-    dynamic = speller.DynamicSpeller(COMPETITION_LAYOUT)
+    dynamic = speller.DynamicSpeller(STANDARD_MATRIX)
     replay = dynamic.replay(model.predict_proba(new)[:, 1], new)
     say(
         f"  {as_text(replay.decisions['symbol'].tolist())}  stopping when 95% sure, "

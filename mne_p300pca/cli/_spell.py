@@ -19,9 +19,9 @@ from ..classifiers import (
     shifted,
 )
 from ..core import (
-    COMPETITION_LAYOUT,
     KEY_PRIORS,
     KEY_TEXTS,
+    STANDARD_MATRIX,
     Layout,
     SliceableEpochs,
     as_sentence,
@@ -122,7 +122,7 @@ def train(args: Namespace, say: Say) -> None:
             "This calibration is no better than chance. Check the labels, the markers "
             "and the electrodes, or record more."
         )
-    groups = list(COMPETITION_LAYOUT.values())
+    groups = list(STANDARD_MATRIX.values())
     where = " of a 6 x 6 matrix"
     if is_speller(table):
         rounds = table.groupby(["character", "repetition"])["lit"]

@@ -1,6 +1,7 @@
 """The command that serves the speller page."""
 
 import json
+import os
 import signal
 import threading
 import time
@@ -49,6 +50,7 @@ def type_(args: Namespace, say: Say) -> None:
     from ..app import Server, listen
 
     with ExitStack() as stack:
+        stack.callback(os.umask, os.umask(0o077))  # what a person types is private
         profile = (
             None if args.person is None else stack.enter_context(Profile(args.person))
         )

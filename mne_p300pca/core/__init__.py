@@ -53,7 +53,7 @@ from .flashes._description import (
     summary_lines,
 )
 from .flashes._layout import (
-    COMPETITION_LAYOUT,
+    STANDARD_MATRIX,
     Layout,
     LayoutLike,
     as_layout,
@@ -87,6 +87,7 @@ from .signals._channels import (
     has_position,
     make_info,
     not_eeg,
+    pick_channels,
     standard_names,
 )
 from .signals._clock import (

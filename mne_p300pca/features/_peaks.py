@@ -28,6 +28,7 @@ def measure_peaks(
     channels: Picks | None = None,
     polarity: str = "positive",
     *,
+    picks: Picks | None = None,
     sfreq: float | None = None,
     tmin: float = 0.0,
 ) -> pd.DataFrame:
@@ -40,9 +41,11 @@ def measure_peaks(
     window : tuple of float
         Where to look, in seconds.
     channels : str | int | list | None
-        One channel, or several to average. By default the mean of all.
+        The older name of ``picks``.
     polarity : "positive" | "negative"
         Whether to look for a local maximum or a local minimum.
+    picks : str | int | slice | list | None
+        The channels to average, :ref:`as in MNE <picks>`. By default all.
     sfreq : float | None
         The rate in Hz, for arrays.
     tmin : float
@@ -57,7 +60,7 @@ def measure_peaks(
     """
     check_choice("polarity", polarity, ("positive", "negative"))
     batch = read_input(epochs, sfreq=sfreq, tmin=tmin)
-    waves = batch.data[:, batch.signature.picks(channels)].mean(axis=1)
+    waves = batch.data[:, batch.pick(picks, channels)].mean(axis=1)
     sign = 1 if polarity == "positive" else -1
     index, found = largest_peak(sign * waves, batch.signature.window(window))
     table = batch.metadata

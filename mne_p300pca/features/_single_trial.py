@@ -12,6 +12,7 @@ from ..core import (
     Batch,
     EpochsLike,
     EpochsTransformer,
+    Picks,
     Sharing,
     bin_means,
     check_choice,
@@ -43,13 +44,16 @@ class SingleTrialERP(EpochsTransformer):
     polarity : "auto" | "positive" | "negative"
         The peak that latency and amplitude refer to. By default the clearest.
     channel : str | int | None
-        The channel of that peak. By default the best; set it to compare people.
+        The older name of ``picks``.
     pos_label : int | str | bool | None
         The label of the trials with the component. By default the one that sorts last.
     sfreq : float | None
         The rate in Hz, for arrays.
     tmin : float
         The time of the first sample, for arrays.
+    picks : str | int | slice | list | None
+        Where that peak may be, :ref:`as in MNE <picks>`. By default at any channel.
+        Name one to compare people.
 
     Attributes
     ----------
@@ -85,6 +89,9 @@ class SingleTrialERP(EpochsTransformer):
 
     sweep_sharing = Sharing()
 
+    #: An earlier release pickled it without this.
+    picks: Picks | None = None
+
     def __init__(
         self,
         window: tuple[float, float] = (0.25, 0.65),
@@ -93,6 +100,7 @@ class SingleTrialERP(EpochsTransformer):
         pos_label: Any = None,
         sfreq: float | None = None,
         tmin: float = 0.0,
+        picks: Picks | None = None,
     ) -> None:
         self.window = window
         self.polarity = polarity
@@ -100,11 +108,14 @@ class SingleTrialERP(EpochsTransformer):
         self.pos_label = pos_label
         self.sfreq = sfreq
         self.tmin = tmin
+        self.picks = picks
 
     def fit(self, X: EpochsLike, y: Any = None) -> Self:
         """Learn from targets and non-targets; without ``y``, all are targets."""
         check_choice("polarity", self.polarity, _SIGNS)
-        data = self._fit_input(X).data
+        batch = self._fit_input(X)
+        data = batch.data
+        self._rows = batch.pick(self.picks, self.channel)
         signature = self.signature_
         hits = np.ones(len(data), bool)
         if y is not None:
@@ -252,7 +263,7 @@ class SingleTrialERP(EpochsTransformer):
         """Take the highest peak among those that stand clearly above their noise."""
         signature = self.signature_
         signs = _SIGNS[self.polarity]
-        picks = signature.picks(self.channel)
+        picks = self._rows
         waves = np.concatenate([sign * average[picks] for sign in signs])
         index, has_peak = largest_peak(waves, signature.window(self.window))
         heights = (waves[np.arange(len(waves)), index] * has_peak).clip(min=0)

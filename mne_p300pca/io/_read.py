@@ -128,6 +128,19 @@ def read_flashes(
     -------
     SliceableEpochs
         The flashes in volts, with the flash table as ``metadata``.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> import tempfile
+    >>> raw = p3.simulate_speller_raw("HI", random_state=0)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = raw.save(f"{folder}/run_raw.fif", verbose="error")
+    ...     flashes = p3.read_flashes(
+    ...         f"{folder}/run_raw.fif", layout=p3.STANDARD_MATRIX, verbose="error"
+    ...     )
+    >>> len(flashes), flashes.metadata["attended"].unique().tolist()
+    (360, ['H', 'I'])
     """
     files = as_paths(paths)
     band = Band.edges(l_freq, h_freq, causal)

@@ -24,6 +24,14 @@ class ResidualPowerPCA(EpochPCA):
     See Also
     --------
     KaiserPCA, SERPCA : Other rules on the eigenvalues.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> flashes = p3.simulate_speller("HI", n_repetitions=5, random_state=0)
+    >>> denoised = p3.ResidualPowerPCA().fit_transform(flashes)
+    >>> denoised.get_data().shape
+    (120, 16, 193)
     """
 
     sweep_sharing = Sharing(after_fit=("threshold",))
@@ -55,6 +63,14 @@ class KaiserPCA(EpochPCA):
     See Also
     --------
     ResidualPowerPCA, SERPCA : Other rules on the eigenvalues.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> flashes = p3.simulate_speller("HI", n_repetitions=5, random_state=0)
+    >>> denoised = p3.KaiserPCA().fit_transform(flashes)
+    >>> denoised.get_data().shape
+    (120, 16, 193)
     """
 
     sweep_sharing = Sharing(after_fit=("threshold",))

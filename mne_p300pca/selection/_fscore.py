@@ -152,6 +152,13 @@ class FScoreFeatureSelector(SelectorMixin, FeatureInput, BaseEstimator):
     --------
     DWTFeatures : Makes the features.
     FScoreChannelSelector : The same score for whole channels.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> X = [[0, 5], [1, 3], [9, 4], [8, 5]]
+    >>> p3.FScoreFeatureSelector(drop=0.5).fit(X, [0, 0, 1, 1]).get_support().tolist()
+    [True, False]
     """
 
     def __init__(self, drop: float = 0.3) -> None:

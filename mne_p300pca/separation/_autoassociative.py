@@ -58,6 +58,14 @@ class AutoassociativePCA(SampleTransformer):
     See Also
     --------
     ANPCA : Separates sources, and adapts on a stream.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> flashes = p3.simulate_speller("HI", n_repetitions=5, random_state=0)
+    >>> network = p3.AutoassociativePCA(random_state=0).fit(flashes[:10])
+    >>> len(network.transform(flashes))
+    120
     """
 
     sweep_sharing = Sharing()

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from ..core import (
-    COMPETITION_LAYOUT,
+    STANDARD_MATRIX,
     Array,
     Band,
     LayoutLike,
@@ -116,7 +116,7 @@ def simulate_speller_raw(
         ("blink_rate", blink_rate),
     ):
         check_number(name, value, 0)
-    layout = as_layout(layout or COMPETITION_LAYOUT)
+    layout = as_layout(layout or STANDARD_MATRIX)
     if not (symbols := layout.split(text)):
         raise ValueError("The text is empty.")
     rng = np.random.default_rng(random_state)
@@ -179,7 +179,7 @@ def simulate_speller(
     SliceableEpochs
         Simulated flashes in volts, with the flash table as ``metadata``.
     """
-    layout = as_layout(layout or COMPETITION_LAYOUT)
+    layout = as_layout(layout or STANDARD_MATRIX)
     symbols = layout.split(text)
     raw = simulate_speller_raw(symbols, layout, random_state=random_state, **options)
     codes = [marker_code(name) for name in raw.annotations.description]

@@ -51,6 +51,15 @@ def spell(
     -------
     list of str
         One symbol for each character.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> train = p3.simulate_speller("BRAIN", random_state=0)
+    >>> model = p3.P300Classifier().fit(train, train.metadata["target"])
+    >>> test = p3.simulate_speller("HI", random_state=1)
+    >>> p3.spell(model.decision_function(test), test.metadata)
+    ['H', 'I']
     """
     if n_repetitions is not None:
         check_number("n_repetitions", n_repetitions, 1, integer=True)

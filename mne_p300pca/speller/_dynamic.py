@@ -1,6 +1,7 @@
 """A speller that stops as soon as it is sure. It joins the speller's four parts."""
 
 import copy
+import re
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
@@ -117,6 +118,17 @@ class DynamicSpeller:
     --------
     spell : Decodes after a fixed number of repetitions.
     OnlineSpeller : Feeds this speller from a stream.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> speller = p3.DynamicSpeller(p3.STANDARD_MATRIX, random_state=0)
+    >>> while not speller.text:
+    ...     lit = speller.next_flash()
+    ...     if lit:  # a classifier would give this probability
+    ...         decision = speller.update(None, 0.8 if "H" in lit else 0.02, lit)
+    >>> speller.text
+    'H'
     """
 
     #: Both are made when they are asked for, and dropped when they no longer hold.
@@ -287,11 +299,17 @@ class DynamicSpeller:
         Parameters
         ----------
         text : str
-            The new text. It is final, and a backspace erases it letter by letter.
+            The new text. It is final, and a backspace erases one symbol of it.
         """
         if not isinstance(self._text, TextDecoder):
             raise ValueError("Setting the text needs a language, or revisable=True.")
-        self._text.start_from(text.replace(" ", self._text.space))
+        pieces = list(text.replace(" ", self._text.space))
+        if self._current_view().joiner:  # a menu, whose items are set apart by spaces
+            items = sorted(
+                filter(None, self._text.writes.values()), key=len, reverse=True
+            )
+            pieces = re.findall("|".join([*map(re.escape, items), r"\S+"]), text)
+        self._text.start_from(pieces)
         self._text_changed()
         self.reset()
 

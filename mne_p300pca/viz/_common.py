@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import mne
@@ -10,7 +11,10 @@ import numpy as np
 from ..core import Array, Batch, has_position, make_info, read_labels
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    Panels = Axes | Sequence[Axes] | Array
 
 TARGET = "#c2410c"
 OTHER = "#1d4f91"
@@ -39,6 +43,32 @@ def subplots(
     if options.get("squeeze", True):
         shaped = given[0] if len(given) == 1 else shaped.squeeze()
     return given[0].figure.figure, shaped
+
+
+def panels_of(
+    width: float, height: float, count: int, n_columns: int, axes: Any, **options: Any
+) -> tuple[Figure, list[Any]]:
+    """Make so many axes in rows, each of a size in inches, or take the caller's."""
+    if axes is not None:
+        figure, grid = subplots(0, 0, 1, count, axes=axes, squeeze=False)
+        return figure, list(grid.flat)
+    n_columns = min(n_columns, count)
+    n_rows = -(-count // n_columns)
+    size = (1 + width * n_columns, 0.4 + height * n_rows)
+    figure, grid = subplots(*size, n_rows, n_columns, squeeze=False, **options)
+    for unused in grid.flat[count:]:
+        unused.remove()
+    return figure, list(grid.flat[:count])
+
+
+def legend_below(figure: Figure, axes: Any, handles: Any, labels: Any) -> None:
+    """Put a legend below our own figure, or else into the caller's first axes."""
+    if axes is None:
+        figure.legend(
+            handles, labels, loc="outside lower center", ncols=2, frameon=False
+        )
+    else:
+        np.asarray(axes, object).flat[0].legend(handles, labels, frameon=False)
 
 
 def finish(figure: Figure, show: bool) -> Figure:

@@ -13,11 +13,18 @@ from ..speller import read_scores
 from ._common import OTHER, TARGET, draw_map, finish, head_of, subplots, whole_ticks
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from ._common import Panels
 
 
 def plot_patterns(
-    classifier: Any, n_components: int = 3, *, show: bool = True
+    classifier: Any,
+    n_components: int = 3,
+    *,
+    axes: Panels | None = None,
+    show: bool = True,
 ) -> Figure:
     """Plot the scalp maps and waveforms of the target response that was learned.
 
@@ -27,6 +34,9 @@ def plot_patterns(
         The classifier, fitted on signals in volts.
     n_components : int
         The most components, most telling first.
+    axes : list of matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
+        Two for each component: first the maps, then the waveforms.
     show : bool
         Whether to show the figure.
 
@@ -39,7 +49,9 @@ def plot_patterns(
     check_number("n_components", n_components, 1, integer=True)
     maps = classifier.spatial_patterns_[:n_components]
     info = head_of(classifier)
-    figure, grid = subplots(0.6 + 2.8 * len(maps), 4.6, 2, len(maps), squeeze=False)
+    figure, grid = subplots(
+        0.6 + 2.8 * len(maps), 4.6, 2, len(maps), squeeze=False, axes=axes
+    )
     for index, (top, bottom) in enumerate(grid.T):
         draw_map(top, maps[index], info)
         top.set_title(f"Component {index + 1}")
@@ -47,12 +59,15 @@ def plot_patterns(
         bottom.plot(classifier.times_, wave, color=TARGET)
         bottom.axhline(0, color="0.7", lw=0.5)
         bottom.set_xlabel("Time (s)")
-        bottom.sharey(grid[1, 0])
+        if axes is None:
+            bottom.sharey(grid[1, 0])
     grid[1, 0].set_ylabel("At the map's peak (µV)")
     return finish(figure, show)
 
 
-def plot_roc(y: Any, scores: Any, *, show: bool = True) -> Figure:
+def plot_roc(
+    y: Any, scores: Any, *, axes: Axes | None = None, show: bool = True
+) -> Figure:
     """Plot the ROC curve of single flashes.
 
     Parameters
@@ -61,6 +76,8 @@ def plot_roc(y: Any, scores: Any, *, show: bool = True) -> Figure:
         The labels.
     scores : array, shape (n_flashes,)
         Held-out scores, higher for targets.
+    axes : matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
     show : bool
         Whether to show the figure.
 
@@ -71,7 +88,7 @@ def plot_roc(y: Any, scores: Any, *, show: bool = True) -> Figure:
     """
     scores = read_scores(scores)
     false, true, _ = roc_curve(read_labels(y, len(scores))[1], scores)
-    figure, axes = subplots(4.2, 4.2)
+    figure, axes = subplots(4.2, 4.2, axes=axes)
     axes.plot(false, true, color=TARGET, label=f"AUC {auc(false, true):.3f}")
     axes.plot([0, 1], [0, 1], color="0.6", ls="--", lw=1, label="Chance")
     axes.set(xlabel="False alarms", ylabel="Targets found", aspect="equal")
@@ -80,7 +97,11 @@ def plot_roc(y: Any, scores: Any, *, show: bool = True) -> Figure:
 
 
 def plot_accuracy(
-    curve: pd.DataFrame, n_symbols: int | None = None, *, show: bool = True
+    curve: pd.DataFrame,
+    n_symbols: int | None = None,
+    *,
+    axes: Panels | None = None,
+    show: bool = True,
 ) -> Figure:
     """Plot the accuracy of a speller, and its transfer rate, by repetitions.
 
@@ -91,6 +112,9 @@ def plot_accuracy(
         :class:`~mne_p300pca.Evaluation`, which also has the transfer rate.
     n_symbols : int | None
         The number of symbols, to mark the chance level.
+    axes : list of matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
+        One, or two if the curve has a transfer rate.
     show : bool
         Whether to show the figure.
 
@@ -100,7 +124,7 @@ def plot_accuracy(
         The figure.
     """
     count = 1 + ("transfer_rate" in curve)
-    figure, (row,) = subplots(4.5 * count, 3.2, 1, count, squeeze=False)
+    figure, (row,) = subplots(4.5 * count, 3.2, 1, count, squeeze=False, axes=axes)
     row[0].plot(100 * curve["accuracy"], "o-", ms=4, color=TARGET)
     row[0].set(ylabel="Characters right (%)", ylim=(0, 104))
     if n_symbols is not None:
@@ -110,7 +134,7 @@ def plot_accuracy(
     if count == 2:
         row[1].plot(curve["transfer_rate"], "o-", ms=4, color=OTHER)
         row[1].set(ylabel="Transfer rate (bits a minute)", ylim=(0, None))
-    for axes in row:
-        axes.set_xlabel("Repetitions")
-        whole_ticks(axes)
+    for panel in row:
+        panel.set_xlabel("Repetitions")
+        whole_ticks(panel)
     return finish(figure, show)

@@ -15,6 +15,7 @@ from ..features import SingleTrialERP
 from ._common import OTHER, TARGET, finish, plain, subplots
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -24,6 +25,7 @@ def plot_sorted_trials(
     by: str = "latency",
     *,
     smooth: int | None = None,
+    axes: Axes | None = None,
     show: bool = True,
 ) -> Figure:
     """Plot the ERP image at the component's channel, with each trial's latency.
@@ -42,6 +44,8 @@ def plot_sorted_trials(
         value are left out. Values that are times within the epoch are drawn as a line.
     smooth : int | None
         How many neighbouring trials to average. By default a twentieth of them.
+    axes : matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
     show : bool
         Whether to show the figure.
 
@@ -64,7 +68,7 @@ def plot_sorted_trials(
     image = uniform_filter1d(1e6 * batch.data[table.index, pick], smooth, axis=0)
     limit = np.quantile(np.abs(image), 0.99) or 1.0
     rows = np.arange(len(table)) + 1
-    figure, axes = subplots(7, 4.2)
+    figure, axes = subplots(7, 4.2, axes=axes)
     drawn = axes.imshow(
         image,
         "RdBu_r",
@@ -87,13 +91,17 @@ def plot_sorted_trials(
     return finish(figure, show)
 
 
-def plot_alignment(erp: SingleTrialERP, *, show: bool = True) -> Figure:
+def plot_alignment(
+    erp: SingleTrialERP, *, axes: Axes | None = None, show: bool = True
+) -> Figure:
     """Plot the average at the component's channel, before and after alignment.
 
     Parameters
     ----------
     erp : SingleTrialERP
         An estimator that was fitted on volts.
+    axes : matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
     show : bool
         Whether to show the figure.
 
@@ -103,7 +111,7 @@ def plot_alignment(erp: SingleTrialERP, *, show: bool = True) -> Figure:
         The figure.
     """
     check_is_fitted(erp, "found_")
-    figure, axes = subplots(6.5, 3.2)
+    figure, axes = subplots(6.5, 3.2, axes=axes)
     curves = [(erp.unaligned_, OTHER), (erp.evoked_, TARGET)][: 1 + erp.found_]
     for evoked, colour in curves:
         wave = 1e6 * evoked.data[erp.ch_names_.index(erp.channel_)]

@@ -14,16 +14,23 @@ from ._common import OTHER, TARGET, draw_responses, finish, plain, subplots, who
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ._common import Panels
+
 _MOST_NAMED = 40
 
 
-def plot_grand_average(study: pd.DataFrame, *, show: bool = True) -> Figure:
+def plot_grand_average(
+    study: pd.DataFrame, *, axes: Panels | None = None, show: bool = True
+) -> Figure:
     """Plot the mean over people of their responses, with its standard error.
 
     Parameters
     ----------
     study : pandas.DataFrame
         From :func:`~mne_p300pca.evaluate_study`, or some of its rows.
+    axes : list of matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
+        One for each channel shown.
     show : bool
         Whether to show the figure.
 
@@ -46,32 +53,37 @@ def plot_grand_average(study: pd.DataFrame, *, show: bool = True) -> Figure:
     titles = sorted(panels, key=len)
     titles = titles[:-1][-3:] + titles[-1:]
     figure, grid = subplots(
-        1.5 + 2.6 * len(titles), 3.2, 1, len(titles), sharey=True, squeeze=False
+        1.5 + 2.6 * len(titles),
+        3.2,
+        1,
+        len(titles),
+        sharey=True,
+        squeeze=False,
+        axes=axes,
     )
-    for axes, title in zip(grid.flat, titles, strict=True):
+    for panel, title in zip(grid.flat, titles, strict=True):
         waves = np.concatenate(panels[title])
-        draw_responses(axes, times, waves, np.arange(len(waves)) % 2 == 0)
-        axes.set_title(f"{title} (n = {len(waves) // 2})", size="small")
-        axes.set_xlabel("Time (s)")
+        draw_responses(panel, times, waves, np.arange(len(waves)) % 2 == 0)
+        panel.set_title(f"{title} (n = {len(waves) // 2})", size="small")
+        panel.set_xlabel("Time (s)")
     grid[0, 0].set_ylabel("Amplitude (µV)")
     lines = grid[0, 0].get_legend_handles_labels()[0]
-    figure.legend(
-        lines,
-        ["Non-target", "Target"],
-        loc="outside lower center",
-        ncols=2,
-        frameon=False,
-    )
+    figure.legend(lines, ["Non-target", "Target"])
     return finish(figure, show)
 
 
-def plot_people(study: pd.DataFrame, *, show: bool = True) -> Figure:
+def plot_people(
+    study: pd.DataFrame, *, axes: Panels | None = None, show: bool = True
+) -> Figure:
     """Plot the spread across people of the AUC, the P300 and the accuracy.
 
     Parameters
     ----------
     study : pandas.DataFrame
         From :func:`~mne_p300pca.evaluate_study`.
+    axes : list of matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
+        Two, or three for a speller.
     show : bool
         Whether to show the figure.
 
@@ -85,7 +97,7 @@ def plot_people(study: pd.DataFrame, *, show: bool = True) -> Figure:
         raise ValueError("Nobody was evaluated.")
     curves = rows.filter(regex=r"^accuracy_\d+$").rename(columns=lambda n: int(n[9:]))
     n_panels = 2 + bool(curves.shape[1])
-    figure, grid = subplots(3.7 * n_panels, 3.6, 1, n_panels)
+    figure, grid = subplots(3.7 * n_panels, 3.6, 1, n_panels, axes=axes)
     places = np.arange(1, len(rows) + 1)
     grid[0].plot(places, rows["auc"], "o", color=OTHER, ms=4, label="Held out")
     grid[0].plot(places, rows["chance_auc"], "_", color="0.4", label="Chance limit")

@@ -13,7 +13,9 @@ from ..core import check_choice
 from ._common import finish, plain, subplots
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
 
 #: With more lines than this, a legend hides the figure.
 _MOST_LINES = 12
@@ -24,6 +26,7 @@ def plot_sweep(
     parameter: str | None = None,
     *,
     metric: str | None = None,
+    axes: Axes | None = None,
     show: bool = True,
 ) -> Figure:
     """Plot the validation score against a parameter, with its deviation over folds.
@@ -36,6 +39,8 @@ def plot_sweep(
         The parameter on the horizontal axis. By default the one with most values.
     metric : str | None
         Which score, if there are several. By default the one refitted on.
+    axes : matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
     show : bool
         Whether to show the figure.
 
@@ -66,7 +71,8 @@ def plot_sweep(
     for row in np.argsort(x, kind="stable"):
         parts = [f"{key.split('__')[-1]}={table[key][row]}" for key in others]
         lines.setdefault(plain(", ".join(parts)), []).append(row)
-    figure, axes = subplots(8 if others else 6.5, 3.6)
+    is_own_figure = axes is None
+    figure, axes = subplots(8 if others else 6.5, 3.6, axes=axes)
     mean = results[f"mean_test_{metric}"]
     spread = results[f"std_test_{metric}"]
     for label, rows in lines.items():
@@ -82,7 +88,10 @@ def plot_sweep(
         metric = search.scoring
     axes.set(xlabel=plain(parameter), ylabel=plain(f"Validation {metric}"))
     if others and len(lines) <= _MOST_LINES:
-        figure.legend(loc="outside right upper", frameon=False)
+        if is_own_figure:
+            figure.legend(loc="outside right upper", frameon=False)
+        else:
+            axes.legend(frameon=False)
     return finish(figure, show)
 
 

@@ -14,6 +14,8 @@ from ._common import (
     TARGET,
     draw_responses,
     finish,
+    legend_below,
+    panels_of,
     plain,
     subplots,
     targets,
@@ -21,7 +23,10 @@ from ._common import (
 )
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from ._common import Panels
 
 
 def plot_erp(
@@ -29,6 +34,8 @@ def plot_erp(
     y: Any = None,
     channels: Picks | None = None,
     *,
+    picks: Picks | None = None,
+    axes: Panels | None = None,
     show: bool = True,
 ) -> Figure:
     """Plot the mean target and non-target response, with their standard errors.
@@ -40,7 +47,13 @@ def plot_erp(
     y : array, shape (n_epochs,) | None
         The labels. By default the flash table's.
     channels : str | list | None
-        The channels, one panel each. By default the three with the best F-score.
+        The older name of ``picks``.
+    picks : str | int | slice | list | None
+        The channels, :ref:`as in MNE <picks>`. By default the three with the best
+        F-score.
+    axes : list of matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
+        One for each channel.
     show : bool
         Whether to show the figure.
 
@@ -52,24 +65,20 @@ def plot_erp(
     batch = read_input(epochs)
     signature = batch.signature
     is_target = targets(batch, y)
-    picks = signature.picks(channels)
-    if channels is None:
+    rows = batch.pick(picks, channels)
+    if picks is None and channels is None:
         strength = class_separation(batch.data, is_target).max(axis=1)
-        picks = np.argsort(-strength)[:3].tolist()
-    columns = min(3, len(picks))
-    rows = -(-len(picks) // columns)
-    figure, grid = subplots(
-        1.5 + 2.7 * columns, 3 * rows, rows, columns, sharey=True, squeeze=False
-    )
-    for axes, pick in zip(grid.flat, picks, strict=False):
-        draw_responses(axes, signature.times, 1e6 * batch.data[:, pick], is_target)
-        axes.set(title=plain(signature.names[pick]), xlabel="Time (s)")
-    for axes in grid.flat[len(picks) :]:
-        axes.remove()
-    for axes in grid[:, 0]:
-        axes.set_ylabel("Amplitude (µV)")
-    handles = grid[0, 0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside lower center", ncols=2, frameon=False)
+        rows = np.argsort(-strength)[
+            : 3 if axes is None else np.array(axes, object).size
+        ].tolist()
+    figure, panels = panels_of(2.85, 2.7, len(rows), 3, axes, sharey=True)
+    for panel, row in zip(panels, rows, strict=True):
+        draw_responses(panel, signature.times, 1e6 * batch.data[:, row], is_target)
+        panel.set(title=plain(signature.names[row]), xlabel="Time (s)")
+    for panel in panels[::3]:
+        panel.set_ylabel("Amplitude (µV)")
+    handles = panels[0].get_legend_handles_labels()
+    legend_below(figure, axes, *handles)
     return finish(figure, show)
 
 
@@ -78,6 +87,8 @@ def plot_erp_images(
     after: mne.BaseEpochs,
     channels: Picks | None = None,
     *,
+    picks: Picks | None = None,
+    axes: Panels | None = None,
     show: bool = True,
 ) -> Figure:
     """Plot every trial before and after denoising, on one colour scale.
@@ -87,7 +98,12 @@ def plot_erp_images(
     before, after : mne.Epochs
         The same trials, in volts.
     channels : str | list | None
-        One channel, or several to average. By default the mean of all.
+        The older name of ``picks``.
+    picks : str | int | slice | list | None
+        The channels to average, :ref:`as in MNE <picks>`. By default all.
+    axes : list of matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
+        Four: the two images, then their means.
     show : bool
         Whether to show the figure.
 
@@ -98,7 +114,7 @@ def plot_erp_images(
     """
     batches = {"Before": read_input(before), "After": read_input(after)}
     images = [
-        1e6 * batch.data[:, batch.signature.picks(channels)].mean(axis=1)
+        1e6 * batch.data[:, batch.pick(picks, channels)].mean(axis=1)
         for batch in batches.values()
     ]
     if len(images[0]) != len(images[1]):
@@ -106,7 +122,9 @@ def plot_erp_images(
             f"Got {len(images[0])} trials before and {len(images[1])} after."
         )
     limit = np.quantile(np.abs(images[0]), 0.98) or 1.0
-    figure, grid = subplots(9, 5, 2, 2, sharex=True, sharey="row", height_ratios=(3, 1))
+    figure, grid = subplots(
+        9, 5, 2, 2, sharex=True, sharey="row", height_ratios=(3, 1), axes=axes
+    )
     for (top, bottom), image, (title, batch) in zip(
         grid.T, images, batches.items(), strict=True
     ):
@@ -127,19 +145,25 @@ def plot_erp_images(
     grid[0, 0].set_ylabel("Trial")
     grid[1, 0].set_ylabel("Mean (µV)")
     name = "Mean of all channels"
-    if channels is not None:
-        name = ", ".join(map(plain, np.atleast_1d(channels)))
+    first = batches["Before"]
+    rows = first.pick(picks, channels)
+    if len(rows) < first.signature.n_channels:
+        name = ", ".join(plain(first.signature.names[row]) for row in rows)
     figure.colorbar(drawn, ax=grid[0], label=f"{name} (µV)")
     return finish(figure, show)
 
 
-def plot_latency(peaks: pd.DataFrame, *, show: bool = True) -> Figure:
+def plot_latency(
+    peaks: pd.DataFrame, *, axes: Axes | None = None, show: bool = True
+) -> Figure:
     """Plot the latencies of single trials, targets apart from the rest.
 
     Parameters
     ----------
     peaks : pandas.DataFrame
         From :func:`~mne_p300pca.measure_peaks`.
+    axes : matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
     show : bool
         Whether to show the figure.
 
@@ -160,7 +184,7 @@ def plot_latency(peaks: pd.DataFrame, *, show: bool = True) -> Figure:
     sample = np.diff(values).min() if len(values) > 1 else 0.01
     width = sample * max(1, round(np.ptp(values) / sample / 18))
     bins = np.arange(values[0] - sample / 2, values[-1] + width, width)
-    figure, axes = subplots(6.5, 3.2)
+    figure, axes = subplots(6.5, 3.2, axes=axes)
     for name, colour, rows in groups:
         if len(rows):
             share = np.full(len(rows), 100 / len(rows))
@@ -179,7 +203,12 @@ def plot_latency(peaks: pd.DataFrame, *, show: bool = True) -> Figure:
 
 
 def plot_components(
-    estimator: Any, epochs: Any, index: int = 0, *, show: bool = True
+    estimator: Any,
+    epochs: Any,
+    index: int = 0,
+    *,
+    axes: Panels | None = None,
+    show: bool = True,
 ) -> Figure:
     """Plot the components of one epoch, and mark those that a rule keeps.
 
@@ -191,6 +220,9 @@ def plot_components(
         Epochs like those that it was fitted on.
     index : int
         Which epoch.
+    axes : list of matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
+        Two for each stage of the rule.
     show : bool
         Whether to show the figure.
 
@@ -204,7 +236,9 @@ def plot_components(
     stages = [(first, estimator.threshold)]
     if first.second is not None:
         stages.append((first.second, estimator.second_threshold))
-    figure, grid = subplots(9, 3 * len(stages), len(stages), 2, squeeze=False)
+    figure, grid = subplots(
+        9, 3 * len(stages), len(stages), 2, squeeze=False, axes=axes
+    )
     for (left, right), (stage, threshold) in zip(grid, stages, strict=True):
         values = stage.eigenvalues[0]
         kept = stage.kept[0]
@@ -218,9 +252,10 @@ def plot_components(
         left.set_ylabel("Variance (%)")
         right.set_ylabel("The rule's statistic")
         right.margins(y=0.2)  # room for the legend
-        for axes in (left, right):
-            axes.set_xlabel("Component" + ("" if stage is first else ", second stage"))
-            whole_ticks(axes)
-            axes.legend(frameon=False, loc="upper right")
-    figure.suptitle(f"{type(estimator).__name__}, epoch {index}")
+        for panel in (left, right):
+            panel.set_xlabel("Component" + ("" if stage is first else ", second stage"))
+            whole_ticks(panel)
+            panel.legend(frameon=False, loc="upper right")
+    if axes is None:
+        figure.suptitle(f"{type(estimator).__name__}, epoch {index}")
     return finish(figure, show)

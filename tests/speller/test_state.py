@@ -48,3 +48,12 @@ def test_new_scores_revise_the_text():
     assert speller.take_events() == [Revised("X")]
     with pytest.raises(ValueError, match="revisable=True"):
         p3.DynamicSpeller(MATRIX).rescore([])
+
+
+def test_a_text_is_set_in_the_symbols_of_its_layout():
+    menu = p3.Layout.single(["yes", "more", "more water"])
+    for layout, text, n_pieces in ((MATRIX, "HI YOU", 6), (menu, "more water yes", 2)):
+        speller = p3.DynamicSpeller(layout, revisable=True)
+        speller.set_text(text)
+        view = speller.snapshot.view
+        assert (view.final_text, len(view.pieces)) == (text, n_pieces)

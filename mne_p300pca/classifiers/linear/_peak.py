@@ -24,7 +24,7 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
     window : tuple of float
         Where to look, in seconds. The default is the paper's, for its one subject.
     channels : str | int | list | None
-        The channels to average. By default all.
+        The older name of ``picks``.
     polarity : "positive" | "negative"
         The sign of the peak.
     pos_label : int | str | bool | None
@@ -33,6 +33,8 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
         The rate in Hz, for arrays.
     tmin : float
         The time of the first sample, for arrays.
+    picks : str | int | slice | list | None
+        The channels to average, :ref:`as in MNE <picks>`. By default all.
 
     Attributes
     ----------
@@ -51,12 +53,15 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
     >>> import mne_p300pca as p3
     >>> flashes = p3.simulate_speller("HI", n_repetitions=5, random_state=0)
     >>> y = flashes.metadata["target"]
-    >>> model = p3.PeakClassifier(channels="CPz").fit(flashes, y)
+    >>> model = p3.PeakClassifier(picks="CPz").fit(flashes, y)
     >>> model.predict_proba(flashes).shape
     (120, 2)
     """
 
     sweep_sharing = Sharing()
+    #: An earlier release pickled it without these.
+    picks: Picks | None = None
+    _rows: list[int] | None = None
 
     def __init__(
         self,
@@ -66,6 +71,7 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
         pos_label: Any = None,
         sfreq: float | None = None,
         tmin: float = 0.0,
+        picks: Picks | None = None,
     ) -> None:
         self.window = window
         self.channels = channels
@@ -73,11 +79,14 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
         self.pos_label = pos_label
         self.sfreq = sfreq
         self.tmin = tmin
+        self.picks = picks
 
     def fit(self, X: EpochsLike, y: Any) -> Self:
         """Calibrate the amplitudes of ``X`` against the labels ``y``."""
         check_choice("polarity", self.polarity, ("positive", "negative"))
-        data = self._fit_input(X).data
+        batch = self._fit_input(X)
+        data = batch.data
+        self._rows = batch.pick(self.picks, self.channels)
         is_target = self._read_labels(y, len(data))
         self.slope_, self.intercept_ = fit_sigmoid(self._peaks(data), is_target)
         return self
@@ -88,6 +97,6 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
         return self._direction * (peaks * self.slope_ + self.intercept_)
 
     def _peaks(self, data: Array) -> Array:
-        picks = self.signature_.picks(self.channels)
+        picks = self._rows or self.signature_.picks(self.channels)
         waves = data[:, picks, self.signature_.window(self.window)].mean(axis=1)
         return (waves if self.polarity == "positive" else -waves).max(axis=1)

@@ -1,4 +1,4 @@
-"""The file of a P300Classifier. doc/classifier.rst describes the format."""
+"""The file of a P300Classifier. doc/upgrading.rst describes the format."""
 
 import hashlib
 import json

@@ -10,11 +10,11 @@ import pandas as pd
 from sklearn.utils import check_array
 
 from ..flashes._description import EXCLUDED, descriptions_of
-from ..signals._channels import data_channels, find_channel
+from ..signals._channels import Picks, data_channels, find_channel, pick_channels
 from ..signals._clock import same_rate
 from ..signals._epochs import epochs_like, is_epochs_list, loaded, stack_epochs
 from ..signals._filters import Band
-from ..support._arrays import Array
+from ..support._arrays import Array, listed
 from ..support._checks import check_number
 from ..support._messages import warn
 from ._signature import Signature
@@ -46,6 +46,30 @@ class Batch:
         index = {name: i for i, name in enumerate(self.epochs.ch_names)}
         chosen = [index[name] for name in (names if picks is None else names[picks])]
         return mne.pick_info(self.epochs.info, chosen, verbose="error")
+
+    def pick(self, picks: Picks | None, older: Picks | None = None) -> list[int]:
+        """Return the rows of ``data`` that ``picks``, or its older name, stands for.
+
+        As in MNE, the indices of ``picks`` count all channels of Epochs. The older
+        names count only the good data channels.
+        """
+        if picks is not None and older is not None:
+            raise ValueError("Give picks= or its older name, not both.")
+        if picks is None or self.epochs is None:
+            return self.signature.picks(older if picks is None else picks)
+        every = self.epochs.ch_names
+        kinds = self.epochs.get_channel_types()
+        chosen = [every[index] for index in pick_channels(picks, every, kinds)]
+        usable = [name for name in chosen if name in self.signature.names]
+        by_kind = isinstance(picks, slice) or set(listed(picks)) <= {
+            "all",
+            "data",
+            *kinds,
+        }
+        if not usable or (usable != chosen and not by_kind):
+            others = [name for name in chosen if name not in usable]
+            raise ValueError(f"picks= needs good data channels, and {others} are none.")
+        return self.signature.picks(usable)
 
     def wrap(self, data: Array, picks: Sequence[int] | Array | None = None) -> Any:
         """Return new signals as the kind of object that came in."""

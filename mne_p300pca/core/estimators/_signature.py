@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..signals._channels import Picks, find_channel
+from ..signals._channels import Picks, pick_channels
 from ..signals._filters import Band
-from ..support._arrays import Array, listed
+from ..support._arrays import Array
 
 
 @dataclass(frozen=True)
@@ -56,14 +56,10 @@ class Signature:
         return slice(inside[0], inside[-1] + 1)
 
     def picks(self, channels: Picks | None) -> list[int]:
-        """Return the indices of channels given by name or index, or all of them."""
-        every = range(self.n_channels)
+        """Return the indices of some channels, or for None of all."""
         if channels is None:
-            return list(every)
-        names = self.names
-        wanted = listed(channels)
-        found = {item: find_channel(item, names, every) for item in wanted}
-        missing = [str(item) for item in wanted if found[item] is None]
-        if missing or not wanted:
-            raise ValueError(f"No channel {missing} among {names}.")
-        return [index for index in map(found.get, wanted) if index is not None]
+            return list(range(self.n_channels))
+        found = pick_channels(channels, self.names, ["eeg"] * self.n_channels)
+        if not found:
+            raise ValueError(f"No channel {channels} among {self.names}.")
+        return found

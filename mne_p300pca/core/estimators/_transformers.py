@@ -19,6 +19,13 @@ class EpochsToArray(EpochsTransformer):
     ----------
     ch_names_ : list of str
         The channels, in the order of the output.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> flashes = p3.simulate_speller("HI", n_repetitions=5, random_state=0)
+    >>> p3.EpochsToArray().fit_transform(flashes).shape
+    (120, 16, 193)
     """
 
     sweep_sharing = Sharing()
@@ -50,6 +57,14 @@ class ChannelScaler(EpochsTransformer):
         The mean and standard deviation, after clipping.
     limits_ : array, shape (2, n_channels) | None
         The clipping limits.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> flashes = p3.simulate_speller("HI", n_repetitions=5, random_state=0)
+    >>> scaled = p3.ChannelScaler().fit_transform(flashes)
+    >>> round(float(scaled.get_data().std()))
+    1
     """
 
     sweep_sharing = Sharing()

@@ -184,6 +184,7 @@ def _distinct(symbols: Iterable[str]) -> tuple[str, ...]:
 
 
 #: The 6 x 6 matrix of the BCI Competitions.
-COMPETITION_LAYOUT = Layout.matrix(
+#: The 6 x 6 matrix of the BCI Competitions. Codes 1 to 6 are columns, and 7 to 12 rows.
+STANDARD_MATRIX = Layout.matrix(
     ["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"]
 )

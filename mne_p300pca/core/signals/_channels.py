@@ -7,6 +7,8 @@ from functools import cache
 import mne
 import numpy as np
 
+from ..support._arrays import listed
+
 #: Names that hold the markers themselves.
 MARKER_NAME = re.compile(
     r"(markers?|triggers?|trig|trg|stim|stimulus|events?|sti)"
@@ -14,8 +16,9 @@ MARKER_NAME = re.compile(
     re.IGNORECASE,
 )
 
-#: One channel or several, each by its name or its number.
-Picks = str | int | Sequence[str | int]
+#: Channels, as MNE takes them: see ``pick_channels``.
+Picks = str | int | slice | Sequence[str | int]
+_DATA_KINDS = ("eeg", "mag", "grad", "csd", "seeg", "ecog", "dbs")
 #: What a name says that a channel is: the reason, MNE's type, and the pattern. Names
 #: are matched in lower case, with a space between their words.
 _NOT_EEG = (
@@ -141,3 +144,34 @@ def data_channels(info: mne.Info) -> list[str]:
     kinds = dict.fromkeys(("meg", "eeg", "csd", "seeg", "ecog", "dbs"), True)
     picks = mne.pick_types(info, ref_meg=False, exclude="bads", **kinds)
     return [info["ch_names"][pick] for pick in picks]
+
+
+def pick_channels(
+    picks: Picks,
+    names: Sequence[str],
+    kinds: Sequence[str] | None = None,
+    numbers: Sequence[int] | None = None,
+) -> list[int]:
+    """Return the indices that MNE's ``picks`` stands for.
+
+    That is names, indices or a slice, or kinds such as ``"eeg"``, ``"data"`` and
+    ``"all"``. A file's own ``numbers`` stand in for indices.
+    """
+    every = list(range(len(names)))
+    if isinstance(picks, slice):
+        return every[picks]
+    kinds = kinds or [channel_kind(name) for name in names]
+    found: list[int] = []
+    for item in listed(picks):
+        index = find_channel(item, names, every if numbers is None else numbers)
+        if index is not None:
+            found.append(index)
+        elif isinstance(item, int | np.integer) and -len(names) <= item < 0:
+            found.append(every[item])
+        elif item == "all" or item in kinds:
+            found += [k for k in every if item in ("all", kinds[k])]
+        elif item == "data":
+            found += [k for k in every if kinds[k] in _DATA_KINDS]
+        else:
+            raise ValueError(f"No channel {[str(item)]} among {list(names)}.")
+    return found

@@ -20,9 +20,8 @@ def condensed(classifier: Any, X: Any) -> tuple[Array | None, Any]:
         return None, classifier
     try:
         first = X if isinstance(X, mne.BaseEpochs) else X[:1]
-        signature = read_input(
-            first, sfreq=classifier.sfreq, tmin=classifier.tmin
-        ).signature
+        batch = read_input(first, sfreq=classifier.sfreq, tmin=classifier.tmin)
+        signature = batch.signature
         if signature.n_times > 2048:
             return None, classifier
         samples = np.eye(signature.n_times)
@@ -35,7 +34,8 @@ def condensed(classifier: Any, X: Any) -> tuple[Array | None, Any]:
             window = signature.window(classifier.window)
             matrix = np.ascontiguousarray(samples[:, window])
             changes = {"sfreq": rate, "tmin": signature.times[window][0]}
-            changes["channels"] = signature.picks(classifier.channels)
+            changes["picks"] = batch.pick(classifier.picks, classifier.channels)
+            changes["channels"] = None
     except (ValueError, TypeError):  # fit will name the cause
         return None, classifier
     if 2 * matrix.shape[1] > signature.n_times:

@@ -140,6 +140,13 @@ def evaluate(
     -------
     Evaluation
         The held-out scores, and what they come to.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> result = p3.evaluate(p3.simulate_speller("CAT", random_state=0))
+    >>> result.auc > result.chance_auc, result.spelled
+    (True, ['C', 'A', 'T'])
     """
     check_choice("split", split, SPLITS)
     check_number("n_folds", n_folds, 2, integer=True)

@@ -14,7 +14,7 @@ import pandas as pd
 from ...core import write_atomically
 
 #: Changes whenever a stored result would come out otherwise.
-RESULT_VERSION = 4
+RESULT_VERSION = 5
 #: Where a study's table keeps the mean responses.
 _RESPONSES = "responses"
 

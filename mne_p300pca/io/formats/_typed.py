@@ -1,7 +1,7 @@
 """What the speller page records: BrainVision files, with the layout beside them.
 
 Every file only grows, so a session that is killed leaves a whole recording.
-doc/formats.rst describes the markers.
+doc/upgrading.rst describes the markers.
 """
 
 import json

@@ -14,10 +14,10 @@ from ...core import (
     band_amplitudes,
     better_unit,
     data_channels,
-    find_channel,
     is_plausible,
     listed,
     not_eeg,
+    pick_channels,
     standard_names,
     volts_per,
     warn,
@@ -114,6 +114,11 @@ def check_channels(
         )
         for i, n in enumerate(names)
     }
+    if isinstance(options.picks, str) and options.picks in (
+        "eeg",
+        "data",
+    ):  # then the content still tells what is EEG
+        picked = []
     _set_types(name, signal, contents, reasons, picked)
     if options.ch_names is not None and len(options.ch_names) != len(numbers):
         new = _rename_chosen(signal, options)
@@ -170,13 +175,15 @@ def _resolve(option: str, wanted: Picks | None, numbers: dict[int, str]) -> list
     """Return the names of the channels that an option asks for."""
     names = list(numbers.values())
     found = []
-    for item in listed(wanted):
-        index = find_channel(item, names, list(numbers))
-        if index is None:
+    for item in [wanted] if isinstance(wanted, slice) else listed(wanted):
+        try:
+            found += pick_channels(item, names, numbers=list(numbers))
+        except ValueError as error:
             listing = ", ".join(f"{number} {name}" for number, name in numbers.items())
-            raise ValueError(f"{option}= names no channel {item!r}. It has: {listing}.")
-        found.append(names[index])
-    return found
+            raise ValueError(
+                f"{option}= names no channel {item!r}. It has: {listing}."
+            ) from error
+    return [names[index] for index in found]
 
 
 def _windows(signal: Any, names: list[str]) -> Array:

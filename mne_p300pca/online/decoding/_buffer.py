@@ -85,8 +85,8 @@ class SignalBuffer:
             raise DamagedError("they start before the stream does")
         if start < self.n_samples - len(self._faults):
             raise DamagedError(f"their markers came over {HISTORY:g} s late")
-        index = np.arange(start, start + self._signature.n_times)
-        faults = self._faults.take(index, mode="wrap")
+        index = np.arange(start, start + self._signature.n_times) % len(self._faults)
+        faults = self._faults[index]
         names = self._signature.names
         if (faults == _MISSING).any():
             raise DamagedError("samples are missing, NaN or infinite")
@@ -97,7 +97,7 @@ class SignalBuffer:
             raise DamagedError(
                 f"channel {names[channel]} is saturated or stuck", channel
             )
-        epoch = self._ring.take(index, axis=1, mode="wrap")
+        epoch = self._ring.take(index, axis=1)
         spans = np.ptp(epoch, axis=1)
         failed = spans > (self._reject or np.inf)
         if failed.any() and (self._dead is None or failed.mean() > 0.5):
@@ -107,7 +107,7 @@ class SignalBuffer:
                 int(spans.argmax()) if failed.sum() == 1 else None,
             )
         if self._dead is not None:
-            failed |= self._dead.take(index, axis=1, mode="wrap").any(axis=1)
+            failed |= self._dead.take(index, axis=1).any(axis=1)
             epoch[failed] = 0
         return epoch
 
@@ -115,7 +115,7 @@ class SignalBuffer:
         """Return some samples before an epoch, with zeros where there are none."""
         index = np.arange(start - count, start)
         held = index >= max(0, self.n_samples - len(self._faults))
-        return np.nan_to_num(self._ring.take(index, axis=1, mode="wrap")) * held
+        return np.nan_to_num(self._ring.take(index % len(self._faults), axis=1)) * held
 
     def _bridged(self, chunk: Array, present: Array) -> Array:
         """Let a channel that is missing beside the others hold its last value."""

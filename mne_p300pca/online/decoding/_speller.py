@@ -99,8 +99,15 @@ class OnlineSpeller:
         Symbols of the layout that stand for the likeliest words.
     sfreq : float | None
         The stream's rate in Hz, for ``model=None``.
-    command_keys, flashes, interval, random_state
-        As in :class:`DynamicSpeller`.
+    command_keys : list of str
+        Symbols of the layout that write nothing. What they do is up to the caller.
+    flashes : "adaptive" | "rows"
+        What :meth:`next_flash` lights: the keys that are in doubt, or the layout's own
+        groups.
+    interval : float
+        The seconds from one slot of :meth:`next_flash` to the next.
+    random_state : int | numpy.random.Generator | None
+        The seed of :meth:`next_flash`.
     exclude : list of str | None
         Channels of the model to replace from the others. The stream need not have them.
 

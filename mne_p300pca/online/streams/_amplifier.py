@@ -10,6 +10,7 @@ from ...core import (
     Array,
     logger,
     not_eeg,
+    pick_channels,
     same_rate,
     standard_names,
     stream_volts,
@@ -87,7 +88,7 @@ class Amplifier:
         kinds = self._info.get_channel_types() or [None] * len(names)
 
         def find(wanted: Sequence[str] | None) -> list[str]:
-            rows = match_channels(wanted or (), names, range(len(names)))
+            rows = pick_channels(wanted or (), names)
             return [names[row] for row in rows]
 
         eeg = [

@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Array, require, standard_names, volts_per
-from ..decoding._model import match_channels
+from ...core import Array, pick_channels, require, standard_names, volts_per
 
 #: The seconds without a sample after which the board is opened again.
 _SILENCE = 5.0
@@ -165,9 +164,8 @@ class BoardAmplifier:
                 f"The board has {len(rows)} EEG channels: give each its own name."
             )
         names = standard_names(names)
-        numbers = range(len(names))
-        picked = match_channels(source.picks or names, names, numbers)
-        excluded = match_channels(source.exclude or (), names, numbers)
+        picked = pick_channels(source.picks or names, names)
+        excluded = pick_channels(source.exclude or (), names)
         chosen = [index for index in picked if index not in excluded]
         if not chosen:
             raise ValueError("No channel is left to use.")

@@ -153,12 +153,12 @@ class TextDecoder:
         self._beam = sorted(self._beam + ended, key=lambda each: -each.score)[:BEAM]
         self._predict()
 
-    def start_from(self, text: str) -> None:
+    def start_from(self, pieces: Sequence[str]) -> None:
         """Replace the text. What it held is not learned again."""
         self._settle()
         self._beam = [Hypothesis()]
-        self.final_text = text
-        self._lengths = [1] * len(text)
+        self.final_text = "".join(pieces)
+        self._lengths = [len(piece) for piece in pieces]
         self._chosen = {}
         self._erased = None
         self._priors.forget()

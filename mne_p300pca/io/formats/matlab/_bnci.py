@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....core import COMPETITION_LAYOUT, Array, Layout, find_bursts, plain_code, warn
+from ....core import STANDARD_MATRIX, Array, Layout, find_bursts, plain_code, warn
 from ...recording._errors import UnsupportedError
 from ...recording._options import Options
 from ...recording._recording import Marks, Recording, make_raw, rising_edges
@@ -143,8 +143,8 @@ def _target_label(run: dict[str, Any]) -> int:
 
 def _layout(codes: set[Any], rows_first: bool) -> Layout | None:
     if codes == set(range(1, 13)):
-        rows = COMPETITION_LAYOUT.rows or ()
+        rows = STANDARD_MATRIX.rows or ()
         return Layout.matrix(rows, "rows" if rows_first else "columns")
     if codes == set(range(1, 37)):
-        return Layout.single(COMPETITION_LAYOUT.symbols)
+        return Layout.single(STANDARD_MATRIX.symbols)
     return None

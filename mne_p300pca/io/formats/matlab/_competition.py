@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....core import COMPETITION_LAYOUT, Array
+from ....core import STANDARD_MATRIX, Array
 from ...recording._options import Options
 from ...recording._recording import (
     Marks,
@@ -74,7 +74,7 @@ def read_competition(path: Path, options: Options) -> Recording:
         marks.characters = onsets // length
     elif "PhaseInSequence" in variables:
         marks.characters = characters_from_phase(state("PhaseInSequence"), onsets)
-    recording = Recording(raw, [marks], COMPETITION_LAYOUT, volts=(volts,))
+    recording = Recording(raw, [marks], STANDARD_MATRIX, volts=(volts,))
     if "TargetChar" in variables:
         recording.texts = [list("".join(map(str, np.ravel(variables["TargetChar"]))))]
     if options.units is None:

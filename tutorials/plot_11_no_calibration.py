@@ -35,7 +35,7 @@ print(p3.spell(classifier.decision_function(other), other))
 # The same on a stream of simulated EEG, from no model at all. The first symbols are
 # guesses, until it is reliable and reads them again.
 
-matrix = p3.Layout.matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"])
+matrix = p3.STANDARD_MATRIX
 raw = p3.simulate_speller_raw("NO_LABELS", matrix, random_state=0)
 onsets = raw.time_as_index(raw.annotations.onset, use_rounding=True)
 codes = [int(name.split("/")[1]) for name in raw.annotations.description]

@@ -15,7 +15,7 @@ import numpy as np
 
 import mne_p300pca as p3
 
-matrix = p3.Layout.matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"])
+matrix = p3.STANDARD_MATRIX
 train = p3.simulate_speller("BRAIN", matrix, causal="live", random_state=0)
 model = p3.P300Classifier().fit(train, train.metadata["target"])
 

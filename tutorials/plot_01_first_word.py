@@ -22,7 +22,7 @@ train.metadata.head()
 # %%
 # They are ordinary MNE Epochs. The ripple is the response to the neighbouring flashes.
 
-p3.viz.plot_erp(train, channels=["Cz", "Pz", "PO8"])
+p3.viz.plot_erp(train, picks=["Cz", "Pz", "PO8"])
 
 # %%
 # Learn the response
@@ -46,6 +46,6 @@ p3.viz.plot_accuracy(p3.accuracy_curve(scores, test.metadata), n_symbols=36)
 # %%
 # A dynamic speller takes only as many flashes as it needs to be sure.
 
-matrix = p3.Layout.matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"])
+matrix = p3.STANDARD_MATRIX
 speller = p3.DynamicSpeller(matrix, confidence=0.99)
 speller.replay(model.predict_proba(test)[:, 1], test.metadata).decisions

@@ -24,7 +24,7 @@ print(english.complete("PLEASE_CALL_"))
 # One repetition
 # --------------
 
-matrix = p3.Layout.matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"])
+matrix = p3.STANDARD_MATRIX
 train = p3.simulate_speller("BRAIN", matrix, random_state=0)
 model = p3.P300Classifier().fit(train, train.metadata["target"])
 

@@ -1,0 +1,74 @@
+"""The README and the manual run as printed, and show the tables as they are."""
+
+import glob
+import re
+import runpy
+import shlex
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from mne_p300pca.cli import main
+from mne_p300pca.cli._parser import make_parser
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("doc/*.rst"))]
+#: These go on until they are stopped, so only their options are checked.
+LIVE = ("type", "online", "replay")
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def blocks(page, language):
+    text = page.read_text("utf-8")
+    if page.suffix == ".md":
+        return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+    pattern = rf"^( *)\.\. code-block:: {language}\n((?:\n|\1   .*\n)+)"
+    return [
+        textwrap.dedent(code) for _, code in re.findall(pattern, text, re.MULTILINE)
+    ]
+
+
+@pytest.fixture
+def desk(data, tmp_path, monkeypatch):
+    """An empty folder, but for the six runs that the manual has the reader download."""
+    (tmp_path / "bci2-iib").symlink_to(data / "bci2-iib")
+    monkeypatch.setenv("MNE_P300PCA_DATA", str(tmp_path))
+    monkeypatch.setenv("MNE_P300PCA_HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.stem
+)
+def test_the_code_runs(page, desk):
+    names = {"__name__": "manual"}
+    for code in blocks(page, "python"):
+        exec(code, names)
+        for call, shown in re.findall(r"^(\S.*\))  # (\[.*\])$", code, re.MULTILINE):
+            assert repr(eval(call, names)) == shown
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "bash")], ids=lambda p: p.stem
+)
+def test_the_commands_run(page, desk):
+    lines = "".join(blocks(page, "bash")).splitlines()
+    for words in (shlex.split(line, comments=True) for line in lines):
+        if words[:1] != ["mne-p300pca"] or "--version" in words:
+            continue
+        arguments = [
+            name for word in words[1:] for name in sorted(glob.glob(word)) or [word]
+        ]
+        command = make_parser().parse_args(arguments).command
+        has_its_files = command == "demo" or "bci2-iib" in " ".join(arguments)
+        if (has_its_files and command not in LIVE) or "--add-phrase" in arguments:
+            assert main(arguments) == 0, words
+
+
+def test_each_table_is_in_one_page_and_up_to_date():
+    tables = runpy.run_path(str(ROOT / "doc/benchmarks/tables.py"))
+    texts = [page.read_text("utf-8") for page in PAGES[1:]]
+    assert all(tables["with_tables"](text) == text for text in texts)
+    shown = re.findall(r":name: table-(\w+)", "".join(texts))
+    assert sorted(shown) == sorted(path.stem for path in ROOT.glob("doc/results/*.csv"))
