@@ -70,5 +70,5 @@ def test_each_table_is_in_one_page_and_up_to_date():
     tables = runpy.run_path(str(ROOT / "doc/benchmarks/tables.py"))
     texts = [page.read_text("utf-8") for page in PAGES[1:]]
     assert all(tables["with_tables"](text) == text for text in texts)
-    shown = re.findall(r":name: table-(\w+)", "".join(texts))
+    shown = re.findall(r"   :name: table-(\w+)", "".join(texts))
     assert sorted(shown) == sorted(path.stem for path in ROOT.glob("doc/results/*.csv"))

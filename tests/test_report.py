@@ -54,7 +54,7 @@ def test_in_a_browser(tmp_path):
     ):
         assert words in text
     assert text.count(MARKUP) >= 3
-    assert len(widths) == 8 and min(widths) > 200
+    assert len(widths) == 9 and min(widths) > 200
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
     assert not errors
 

@@ -8,6 +8,7 @@ from .matched._delay import (
     CHANGE_COST,
     MOST_DELAY,
     delay_gains,
+    delay_scores,
     delayed,
     find_delays,
     shifted,

@@ -51,11 +51,10 @@ def delayed(trained: FittedFilter, n_bins: int) -> FittedFilter:
     )
 
 
-def delay_gains(trained: FittedFilter, wide: Array, lit: Array) -> Array:
-    """Return how much better each delay explains a character than none does.
+def delay_scores(trained: FittedFilter, wide: Array) -> Array:
+    """Return epochs by delays: each epoch's score, from the earliest to the latest.
 
-    ``wide`` holds its binned epochs with equally many more bins at each end, and the
-    delays run from the earliest that fits into them to the latest.
+    ``wide`` holds binned epochs with equally many more bins at each end.
     """
     matched = trained.filter
     X = wide.astype(float)
@@ -64,11 +63,15 @@ def delay_gains(trained: FittedFilter, wide: Array, lit: Array) -> Array:
     n_more = X.shape[2] - weights.shape[1]
     padded = np.pad(weights, ((0, 0), (0, n_more)))
     filters = np.array([shifted(padded, start) for start in range(n_more + 1)])
-    scores = flat(filters) @ flat(X).T
-    likelihoods = attention_likelihoods(scores, lit, separation_of(trained))
+    return flat(X) @ flat(filters).T
+
+
+def delay_gains(trained: FittedFilter, scores: Array, lit: Array) -> Array:
+    """Return how much better each delay explains a character than none does."""
+    likelihoods = attention_likelihoods(scores.T, lit, separation_of(trained))
     # Nobody may be attending, and then no delay is better than another.
     likelihoods = np.logaddexp(likelihoods, 0)
-    return likelihoods - (1 + _LUCK) * likelihoods[n_more // 2]
+    return likelihoods - (1 + _LUCK) * likelihoods[len(likelihoods) // 2]
 
 
 def find_delays(model: P300Classifier, epochs: mne.BaseEpochs) -> pd.Series:
@@ -111,7 +114,7 @@ def find_delays(model: P300Classifier, epochs: mne.BaseEpochs) -> pd.Series:
     gains = []
     for character in characters_in(table, symbols_of(table["lit"])):
         wide = np.pad(binned[character.rows], ((0, 0), (0, 0), (reach, reach)))
-        gains.append(delay_gains(trained, wide, character.lit))
+        gains.append(delay_gains(trained, delay_scores(trained, wide), character.lit))
     n_bins = _best_path(np.array(gains)) - reach
     seconds = n_bins * trained.filter.bin_size / batch.signature.rate
     index = pd.Index(np.unique(table["character"]), name="character")

@@ -4,7 +4,14 @@ from collections import deque
 
 import numpy as np
 
-from ...classifiers import CHANGE_COST, MOST_DELAY, FittedFilter, delay_gains, shifted
+from ...classifiers import (
+    CHANGE_COST,
+    MOST_DELAY,
+    FittedFilter,
+    delay_gains,
+    delay_scores,
+    shifted,
+)
 from ...core import Array, Signature
 from ._history import PastCharacter
 
@@ -29,31 +36,38 @@ class DelayTracker:
         self.reach = max(1, round(MOST_DELAY / self._bin))
         self.n_bins = 0
         self._recent: deque[Array] = deque(maxlen=most_flashes)
+        #: The scores at each delay of all but the newest of those, and their filter.
+        self._scores: deque[Array] = deque(maxlen=most_flashes)
+        self._n_unscored = 0
+        self._scored_by: FittedFilter | None = None
         self._closed: deque[tuple[PastCharacter, Array]] = deque(maxlen=_KEPT)
         self._leads = np.zeros(2 * self.reach + 1)
 
     def keep(self, before: Array, binned: Array) -> None:
         """Keep an epoch. What follows it has not come yet, and counts as zero."""
         self._recent.append(np.hstack([before, binned, np.zeros_like(before)]))
+        self._n_unscored += 1
 
     def change_within(self, trained: FittedFilter, lit: Array) -> int:
         """Return the change, in bins, that an unfinished character shows."""
         if len(self._recent) < len(lit):
             return 0
-        return self._winner(
-            self._leads + delay_gains(trained, self._last(len(lit)), lit)
-        )
+        return self._winner(self._leads + self._gains(trained, lit))
 
     def close(self, trained: FittedFilter | None, past: PastCharacter) -> int:
         """Take a closed character, and return the bins by which the delay changes."""
         lit = past.character.lit
         wide = self._last(len(lit))
+        gains = None
+        if trained is not None and len(wide) == len(lit):
+            gains = self._gains(trained, lit)
         self._recent.clear()
-        if trained is None or len(wide) < len(lit):
+        self._scored_by = None
+        if gains is None:
             self._closed.clear()
             return 0
         self._closed.append((past, wide))
-        self._leads = (self._leads + delay_gains(trained, wide, lit)).clip(min=0)
+        self._leads = (self._leads + gains).clip(min=0)
         return self._winner(self._leads)
 
     def move(
@@ -63,7 +77,9 @@ class DelayTracker:
         inner = slice(self.reach, -self.reach)
         since: list[tuple[PastCharacter, Array]] = []
         for past, wide in reversed(self._closed):
-            gains = delay_gains(trained, wide, past.character.lit)
+            gains = delay_gains(
+                trained, delay_scores(trained, wide), past.character.lit
+            )
             if gains[self.reach + change] < _CONTRADICTS:
                 break
             wide = shifted(wide, -change)
@@ -74,8 +90,20 @@ class DelayTracker:
             self._recent[index] = shifted(wide, -change)
         self.n_bins += change
         self._leads[:] = 0
+        self._scored_by = None
         current = [wide[:, inner] for wide in self._last(n_flashes)]
         return [past for past, _ in since], current
+
+    def _gains(self, trained: FittedFilter, lit: Array) -> Array:
+        """Weigh the last flashes. A filter scores each only once."""
+        if trained is not self._scored_by:
+            self._scores.clear()
+            self._n_unscored = len(self._recent)
+            self._scored_by = trained
+        if self._n_unscored:
+            self._scores.extend(delay_scores(trained, self._last(self._n_unscored)))
+            self._n_unscored = 0
+        return delay_gains(trained, np.array(self._scores)[-len(lit) :], lit)
 
     def _winner(self, leads: Array) -> int:
         changes = np.arange(-self.reach, self.reach + 1)
