@@ -124,15 +124,14 @@ def test_bids(tmp_path):
 
 
 def test_the_same_table_on_dask(root):
-    from dask.distributed import Client, LocalCluster
-
-    cluster = LocalCluster(
+    distributed = pytest.importorskip("dask.distributed")
+    cluster = distributed.LocalCluster(
         n_workers=1,
         threads_per_worker=2,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
     )
-    with cluster, Client(cluster), joblib.parallel_config("dask"):
+    with cluster, distributed.Client(cluster), joblib.parallel_config("dask"):
         table = p3.evaluate_study(root, n_jobs=-1)
     pd.testing.assert_frame_equal(table, p3.evaluate_study(root))
