@@ -156,6 +156,26 @@ def test_a_trial_that_unpacks_without_end(tmp_path):
         p3.io.read_uci_eeg(tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("field", "message"),
+    [
+        ("channels", "no room for 16777216 channels"),
+        ("records", "cannot hold 16777216 records"),
+        ("events", "ends before its 16777216 events do"),
+    ],
+)
+def test_a_gdf_file_that_promises_more_than_it_holds(tmp_path, field, message):
+    path = tmp_path / "a.gdf"
+    write_gdf(path)
+    content = bytearray(path.read_bytes())
+    n_events = len(session()[1])
+    at = {"channels": 252, "records": 236, "events": -6 * n_events - 4}[field]
+    content[at : at + 4] = (2**24).to_bytes(4, "little")
+    path.write_bytes(content)
+    with pytest.raises(ValueError, match=f"a.gdf.*{message}"):
+        p3.read_flashes(path)
+
+
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_mutated_file_is_read_or_named(name, tmp_path):
     path, (write, options) = tmp_path / name, WRITERS[name]

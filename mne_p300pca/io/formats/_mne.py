@@ -33,13 +33,6 @@ def read_with_mne(path: Path, options: Options) -> Recording:
     return with_markers(Recording(raw, volts=volts), options)
 
 
-def read_gdf(path: Path, options: Options) -> Recording:
-    """Read GDF, in which two of BioSig's event codes describe the signal."""
-    raw = load_raw(path, mne.io.read_raw)
-    rename_events(raw, {0x7FFE: "boundary", 0x03FF: "BAD_trial"})
-    return with_markers(Recording(raw, volts=(1e-6, 1.0, 1e-3)), options)
-
-
 def rename_events(raw: mne.io.BaseRaw, names: dict[int, str]) -> None:
     """Give their names to the codes that a format keeps for itself."""
     spelled = {as_code(name): name for name in raw.annotations.description}

@@ -10,7 +10,8 @@ from ..recording._recording import Recording
 from ._brainvision import read_brainvision
 from ._cnt import is_neuroscan, read_cnt
 from ._eeglab import read_eeglab
-from ._mne import read_gdf, read_other, read_with_mne
+from ._gdf import read_gdf
+from ._mne import read_other, read_with_mne
 from ._saved import read_saved
 from ._typed import is_typed, read_typed
 from .bci2000._header import is_bci2000
