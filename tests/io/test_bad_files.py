@@ -176,6 +176,23 @@ def test_a_gdf_file_that_promises_more_than_it_holds(tmp_path, field, message):
         p3.read_flashes(path)
 
 
+@pytest.mark.parametrize(
+    "name", ["a_raw.fif", "a_raw.fif.gz", "a-epo.fif", "a-eve.fif", "a-annot.fif"]
+)
+def test_a_fif_file_that_leads_in_a_circle(tmp_path, name):
+    sound = tmp_path / "sound_raw.fif"
+    session()[0].save(sound)
+    content = bytearray(sound.read_bytes())
+    content[48:52] = struct.pack(">i", 36)  # the second tag names itself as the next
+    path = tmp_path / name
+    path.write_bytes(gzip.compress(content) if name.endswith(".gz") else content)
+    with pytest.raises(ValueError, match=f"{name}.*lead back to byte 36"):
+        if name in ("a-eve.fif", "a-annot.fif"):
+            p3.read_flashes(sound, events=path)
+        else:
+            p3.read_flashes(path)
+
+
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_mutated_file_is_read_or_named(name, tmp_path):
     path, (write, options) = tmp_path / name, WRITERS[name]

@@ -10,6 +10,7 @@ import numpy as np
 from ...core import MARKER_NAME, Array, annotation_samples, as_code
 from ..markers._triggers import add_trigger_channel
 from ..recording._errors import UnsupportedError, parsed_as, passing_on_warnings
+from ..recording._fif import check_fif_ends
 from ..recording._options import Options
 from ..recording._recording import BREAKS, MAX_CHANNELS, STRUCTURE, Marks, Recording
 
@@ -27,9 +28,13 @@ _OPENED_THROUGH = {".fdt": ".set", ".vmrk": ".vhdr", ".eeg": ".vhdr"}
 
 def read_with_mne(path: Path, options: Options) -> Recording:
     """Read a recording, with markers from its annotations and its marker channels."""
+    is_fif = ".fif" in path.name.lower()
+    if is_fif:
+        with parsed_as("a recording"):
+            check_fif_ends(path)
     raw = load_raw(path, mne.io.read_raw)
     # Exporters often take microvolts for volts, so units= may mean either.
-    volts = (1.0,) if ".fif" in path.name.lower() else (1e-6, 1.0, 1e-3)
+    volts = (1.0,) if is_fif else (1e-6, 1.0, 1e-3)
     return with_markers(Recording(raw, volts=volts), options)
 
 

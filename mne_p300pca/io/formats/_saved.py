@@ -6,6 +6,7 @@ import mne
 
 from ...core import Code, as_code
 from ..recording._errors import parsed_as
+from ..recording._fif import check_fif_ends
 from ..recording._options import Options
 from ..recording._recording import Marks, Recording
 
@@ -13,6 +14,7 @@ from ..recording._recording import Marks, Recording
 def read_saved(path: Path, options: Options) -> Recording:
     """Read MNE's saved epochs."""
     with parsed_as("saved epochs"):
+        check_fif_ends(path)
         epochs = mne.read_epochs(path, proj=False, verbose="error")
         epochs.get_channel_types()  # MNE checks these only when asked
     # Both the name and the number of an event can be asked for.

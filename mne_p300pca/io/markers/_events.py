@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...core import Array, reading
 from ..recording._errors import parsed_as
+from ..recording._fif import check_fif_ends
 from ..recording._options import Options
 from ..recording._recording import Marks, Recording
 from ._bcipy import from_bcipy
@@ -59,6 +60,7 @@ def _from_file(path: Path, recording: Recording, options: Options) -> Marks:
         return _from_annotations(path, recording, options)
     if name.endswith(".fif"):
         with parsed_as("MNE events"):
+            check_fif_ends(path)
             events = mne.read_events(path, verbose="error")
         return _from_mne(events, recording)
     lines = lines_of(path)
@@ -85,6 +87,8 @@ def _from_file(path: Path, recording: Recording, options: Options) -> Marks:
 def _from_annotations(path: Path, recording: Recording, options: Options) -> Marks:
     """Read what ``Annotations.save`` wrote, as the table of its CSV format."""
     with parsed_as("MNE annotations"):
+        if ".fif" in path.name.lower():
+            check_fif_ends(path)
         annotations = mne.read_annotations(path)
         start = pd.Timestamp(annotations.orig_time or 0).tz_localize(None)
         dates = start + pd.to_timedelta(annotations.onset, "s")
