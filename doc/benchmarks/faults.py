@@ -180,25 +180,29 @@ FAULTS = [
 ]
 
 
-def live(paths, options, idle):
-    """Train on the first half of the characters, and replay the second."""
+def live(paths, options, idle, replayed):
+    """Replay the first or second half of the characters, trained on the other."""
     epochs = p3.read_flashes(paths, causal="live", **options)
     characters = epochs.metadata["character"]
-    half = (characters.max() + 1) // 2
-    known = epochs[(characters < half).to_numpy()]
+    numbers = np.unique(characters)
+    half = len(numbers) // 2
+    training = numbers[:half] if replayed == "second" else numbers[-half:]
+    known = epochs[characters.isin(training).to_numpy()]
     model = p3.P300Classifier().fit(known, known.metadata["target"])
     data, table = stream_of(paths, model.ch_names_, **options)
-    table = table[table["character"] >= half].reset_index(drop=True)
+    table = table[~table["character"].isin(training)].reset_index(drop=True)
     first = max(0, table["sample"].min() - round(5 * epochs.info["sfreq"]))
+    end = table["sample"].max() + round(5 * epochs.info["sfreq"])
     table["sample"] -= first
     truth = table.groupby("character")["attended"].first().tolist()
     rows = []
     for fault in FAULTS:
-        chosen, delay = replay(model, data[:, first:], table, fault)
+        chosen, delay = replay(model, data[:, first:end], table, fault)
         right = sum(chosen.get(k) == symbol for k, symbol in enumerate(truth))
         row = {"Fault": fault, "right": right, "characters": len(truth)}
+        row["replayed"] = replayed
         row["error"] = abs(delay - SHIFTS.get(fault, 0))
-        if idle is not None:
+        if idle is not None and replayed == "second":
             resting = stream_of([idle], model.ch_names_, layout=BUTTONS)
             row["typed"] = len(replay(model, *resting, fault, idle=True)[0])
             row["blocks"] = resting[1]["character"].nunique()
@@ -206,20 +210,28 @@ def live(paths, options, idle):
     return rows
 
 
+def share_right(part, replayed):
+    total = part[part["replayed"] == replayed].sum(numeric_only=True)
+    return f"{total['right'] / total['characters']:.0%} of {total['characters']:.0f}"
+
+
 def streams():
-    jobs = (delayed(quietly)(live, *session) for session in sessions())
+    jobs = (
+        delayed(quietly)(live, *session, replayed)
+        for session in sessions()
+        for replayed in ("second", "first")
+    )
     table = pd.DataFrame(sum(Parallel(2)(jobs), []))
     rows = []
     for fault, part in table.groupby("Fault", sort=False):
         total = part.sum(numeric_only=True)
-        right = (
-            f"{total['right'] / total['characters']:.0%} of {total['characters']:.0f}"
-        )
+        right = [share_right(part, replayed) for replayed in ("second", "first")]
         typed = f"{total['typed']:.0f} of {total['blocks']:.0f}"
-        rows.append((fault, right, f"{1e3 * part['error'].median():.0f}", typed))
+        rows.append((fault, *right, f"{1e3 * part['error'].median():.0f}", typed))
     columns = [
         "Fault",
-        "Characters right",
+        "Right, second half",
+        "Right, first half",
         "Median error of the delay (ms)",
         "Idle blocks that type",
     ]
