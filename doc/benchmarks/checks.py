@@ -160,8 +160,10 @@ def false_alarms(without_response):
 
 
 def costs():
-    def read_and_evaluate(package, paths):
-        package.evaluate(package.read_flashes(paths))
+    """Time the reader beside one with no checks. The classifier is the same."""
+
+    def read_and_evaluate(reader, paths):
+        p3.evaluate(reader(paths))
 
     rows = []
     for name, pattern in (
@@ -170,8 +172,9 @@ def costs():
     ):
         paths = sorted(DATA.glob(pattern))
         checked, unchecked = best_times(
-            partial(read_and_evaluate, p3, paths),
-            partial(read_and_evaluate, released("4bb003d"), paths),
+            partial(read_and_evaluate, p3.read_flashes, paths),
+            partial(read_and_evaluate, released("4bb003d").read_flashes, paths),
+            repeats=10,
         )
         rows.append(
             (
