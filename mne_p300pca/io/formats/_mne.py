@@ -28,14 +28,17 @@ _OPENED_THROUGH = {".fdt": ".set", ".vmrk": ".vhdr", ".eeg": ".vhdr"}
 
 def read_with_mne(path: Path, options: Options) -> Recording:
     """Read a recording, with markers from its annotations and its marker channels."""
-    is_fif = ".fif" in path.name.lower()
-    if is_fif:
-        with parsed_as("a recording"):
-            check_fif_ends(path)
     raw = load_raw(path, mne.io.read_raw)
     # Exporters often take microvolts for volts, so units= may mean either.
-    volts = (1.0,) if is_fif else (1e-6, 1.0, 1e-3)
+    volts = (1.0,) if ".fif" in path.name.lower() else (1e-6, 1.0, 1e-3)
     return with_markers(Recording(raw, volts=volts), options)
+
+
+def read_fif(path: Path, options: Options) -> Recording:
+    """Read MNE's own format."""
+    with parsed_as("a recording"):
+        check_fif_ends(path)
+    return read_with_mne(path, options)
 
 
 def rename_events(raw: mne.io.BaseRaw, names: dict[int, str]) -> None:

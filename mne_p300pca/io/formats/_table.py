@@ -11,7 +11,7 @@ from ._brainvision import read_brainvision
 from ._cnt import is_neuroscan, read_cnt
 from ._eeglab import read_eeglab
 from ._gdf import read_gdf
-from ._mne import read_other, read_with_mne
+from ._mne import read_fif, read_other
 from ._saved import read_saved
 from ._typed import is_typed, read_typed
 from .bci2000._header import is_bci2000
@@ -63,7 +63,7 @@ FORMATS = (
     Format("EEGLAB", (".set",), None, read_eeglab),
     Format("Neuroscan CNT", (".cnt",), is_neuroscan, read_cnt),
     Format("MNE epochs", _SAVED, None, read_saved),
-    Format("FIF", (".fif", ".fif.gz"), None, read_with_mne),
+    Format("FIF", (".fif", ".fif.gz"), None, read_fif),
     Format("typing session", (), is_typed, read_typed),
     Format("BrainVision", (".vhdr", ".ahdr"), None, read_brainvision),
     Format("GDF", (".gdf",), None, read_gdf),
