@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..support._arrays import Array, flat, inverse_scale
+from ..support._arrays import Array, batches, flat, inverse_scale
 
 #: A stretch is known by hashes of so many samples, of which one in 16 is kept.
 _HASHED = 12
@@ -92,14 +92,8 @@ def repeated_stretches(runs: Sequence[Landmarks]) -> list[Repeat]:
 
 def copied_epochs(data: Array, picks: Sequence[int] | None = None) -> Array:
     """Tell which epochs repeat an earlier one on some channels, on any scale."""
-    step = max(1, data.shape[2] // 24)
     channels = list(range(data.shape[1]) if picks is None else picks)
-    few = data[:, :, ::step][:, channels[:: max(1, len(channels) // 8)]]
-    with np.errstate(over="ignore", invalid="ignore"):
-        courses = np.nan_to_num(np.diff(few), posinf=0, neginf=0)
-        # Each channel counts the same, so that one loud one makes no two epochs alike.
-        sizes = np.sqrt(np.einsum("ijk,ijk->ij", courses, courses))
-    courses = flat(courses * inverse_scale(sizes)[..., None])
+    courses = _courses(data, channels[:: max(1, len(channels) // 8)])
     is_copy = np.zeros(len(data), bool)
     # Flat and railed epochs are alike without being copies.
     varied = np.flatnonzero(
@@ -107,15 +101,31 @@ def copied_epochs(data: Array, picks: Sequence[int] | None = None) -> Array:
     )
     if len(varied) < 2:
         return is_copy
-    courses = courses[varied] / np.linalg.norm(courses[varied], axis=1, keepdims=True)
     directions = np.random.default_rng(0).standard_normal((courses.shape[1], 8))
-    places = courses @ directions
+    places = (courses @ directions)[varied]
     neighbours = KDTree(places).query(places, 8, distance_upper_bound=0.25)[1]
     rows, columns = np.nonzero(neighbours < np.arange(len(places))[:, None])
-    others = neighbours[rows, columns]
-    alike = np.einsum("ij,ij->i", courses[rows], courses[others]) > _ALIKE
-    is_copy[varied[rows[alike]]] = True
+    for pairs in batches(len(rows), courses.shape[1]):
+        later = varied[rows[pairs]]
+        earlier = varied[neighbours[rows[pairs], columns[pairs]]]
+        alike = np.einsum("ij,ij->i", courses[later], courses[earlier]) > _ALIKE
+        is_copy[later[alike]] = True
     # Of many exact copies, the nearest few need not hold the first.
     first = np.unique(places.round(9), axis=0, return_index=True)[1]
     is_copy[np.delete(varied, first)] = True
     return is_copy
+
+
+def _courses(data: Array, channels: list[int]) -> Array:
+    """Return each epoch's steps on some channels, as a row of length 1 or of zeros."""
+    sparse = data[:, :, :: max(1, data.shape[2] // 24)]
+    n_values = len(channels) * (sparse.shape[2] - 1)
+    courses = np.empty((len(data), n_values))
+    for rows in batches(len(data), n_values):
+        with np.errstate(over="ignore", invalid="ignore"):
+            steps = np.nan_to_num(np.diff(sparse[rows, channels]), posinf=0, neginf=0)
+            # Each channel counts the same, so one loud one makes no two epochs alike.
+            sizes = np.sqrt(np.einsum("ijk,ijk->ij", steps, steps))
+        part = flat(steps * inverse_scale(sizes)[..., None])
+        courses[rows] = part * inverse_scale(np.linalg.norm(part, axis=1))[:, None]
+    return courses
