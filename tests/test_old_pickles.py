@@ -1,5 +1,6 @@
-"""What the two earlier releases pickled from simulated EEG. Never write these again."""
+"""What the earlier releases pickled from simulated EEG. Never write these again."""
 
+import lzma
 import pickle
 from pathlib import Path
 
@@ -14,8 +15,8 @@ def stored(request):
     return pickle.loads(request.param.read_bytes())
 
 
-def test_both_releases_are_pinned():
-    assert {"1594332", "4bb003d"} <= {path.stem for path in FILES}
+def test_every_release_is_pinned():
+    assert {"1594332", "4bb003d", "67270e2"} <= {path.stem for path in FILES}
 
 
 def test_estimators_score_as_before(stored):
@@ -43,3 +44,26 @@ def test_a_live_speller_goes_on_within_a_character(stored):
         speller.finish()
         assert speller.text == stored["online_texts"][name]
         assert pickle.loads(pickle.dumps(speller)).text == speller.text
+
+
+@pytest.fixture
+def third():
+    return pickle.loads(FILES[0].with_name("67270e2.pickle").read_bytes())
+
+
+def test_single_trials_are_measured_as_before(third):
+    erp = pickle.loads(lzma.decompress(third["erp"]))
+    found = erp.measure(third["epochs"])
+    for name, values in third["trials"].items():
+        np.testing.assert_allclose(found[name], values, rtol=1e-6)
+    assert erp.compare(third["epochs"], [0] * 6)["latency_se"].notna().all()
+
+
+def test_a_speller_goes_on_choosing_its_flashes(third):
+    speller = pickle.loads(third["choosing"])
+    for _ in range(500):
+        if len(speller.text) == 2:
+            break
+        lit = speller.next_flash()
+        speller.update(None, 0.8 if "HI"[len(speller.text)] in lit else 0.05, lit)
+    assert speller.text == third["choosing_text"]

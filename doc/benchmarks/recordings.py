@@ -101,6 +101,31 @@ def subjects():
         yield f"Number {name[-2:]}", epochs, thirds(epochs)
 
 
+def digits():
+    """Return each child's file, and the digit that they thought of."""
+    more = json.loads((DATA / "more-numbers/digits.json").read_text())
+    return {
+        DATA / "guess-the-number/DoD_2015_04.vhdr": 7,
+        DATA / "guess-the-number/Dod_2015_03.vhdr": 8,
+        **{DATA / f"more-numbers/{name}.vhdr": digit for name, digit in more.items()},
+    }
+
+
+def children(**options):
+    """Yield the name and the epochs of each of the nine children."""
+    for path, digit in digits().items():
+        stimuli = list(range(1, 10))
+        yield (
+            path.stem,
+            p3.read_flashes(path, target=digit, nontarget=stimuli, **options),
+        )
+
+
+def adults():
+    """Yield the name, epochs and units of everyone but the children."""
+    yield from (each for each in subjects() if not each[0].startswith("Number"))
+
+
 def characters_of(epochs):
     """Index the characters, by their pauses where the table has none."""
     if "character" in epochs.metadata:
