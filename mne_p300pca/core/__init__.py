@@ -3,11 +3,12 @@
 from ._make_flashes import make_flashes
 from .estimators._base import EpochsEstimator, EpochsTransformer, FeatureInput
 from .estimators._folds import class_folds, fold_labels, held_out_splits
-from .estimators._gate import Batch, EpochsLike, is_epochs, read_input
+from .estimators._gate import Batch, EpochsLike, is_epochs, read_input, read_output
 from .estimators._labels import read_labels
 from .estimators._sharing import Sharing, sharing_of
 from .estimators._signature import Signature
 from .estimators._transformers import ChannelScaler, EpochsToArray
+from .examination._damage import damaged_epochs, huge_waves, without_damage
 from .examination._examine import (
     Case,
     Testimony,
@@ -28,6 +29,7 @@ from .flashes._codes import (
     answers_to,
     as_code,
     asked_for,
+    is_response,
     list_markers,
     marker_code,
     plain_code,
@@ -52,6 +54,7 @@ from .flashes._description import (
     descriptions_of,
     summary_lines,
 )
+from .flashes._joins import flash_table
 from .flashes._layout import (
     STANDARD_MATRIX,
     Layout,
@@ -108,9 +111,11 @@ from .signals._epochs import (
     is_epochs_list,
     metadata_of,
     stack_epochs,
+    time_order,
 )
 from .signals._filters import LIVE, Band
 from .signals._notes import is_simulated, note_simulated
+from .signals._reference import AS_RECORDED, AVERAGE, other_reference
 from .signals._sampling import bin_means, delayed_by, times_matrix
 from .signals._units import (
     band_amplitudes,
@@ -121,6 +126,7 @@ from .signals._units import (
     volts_per,
 )
 from .statistics._attention import Belief, Expected, attention_likelihoods, weigh
+from .statistics._auc import auc_within_folds, held_out_auc, weighted_folds
 from .statistics._evidence import Contrast, flash_ratios, symbol_evidence
 from .statistics._scores import (
     area_under_roc,

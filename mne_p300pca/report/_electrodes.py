@@ -9,12 +9,13 @@ import mne
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
-from sklearn.metrics import roc_auc_score
 
 from ..classifiers import P300Classifier
 from ..core import (
     Array,
     SliceableEpochs,
+    auc_within_folds,
+    flash_table,
     fold_labels,
     held_out_splits,
     progress,
@@ -51,12 +52,13 @@ class Ranking:
     ) -> None:
         self._batch = read_input(epochs)
         self._y = targets_of(epochs)
-        self._table = epochs.metadata
+        self._table = flash_table(epochs)
         self._windows = windows_within(epochs) or [(epochs.tmin, epochs.tmax)]
         names = self._batch.signature.names
         self._names = names
         self._sizes = [size for size in _SIZES if size < len(names)]
-        self._splits = held_out_splits(epochs, fold_labels(folds, _N_FOLDS))
+        self._folds = fold_labels(folds, _N_FOLDS)
+        self._splits = held_out_splits(epochs, self._folds)
         default = P300Classifier(sfreq=epochs.info["sfreq"])
         matrix, self._model = condensed(default, epochs)
         data = self._batch.data
@@ -77,7 +79,9 @@ class Ranking:
             scores[:, test] = job.result()
         table = pd.DataFrame(
             {
-                "auc": [roc_auc_score(self._y, values) for values in scores],
+                "auc": [
+                    auc_within_folds(self._y, values, self._folds) for values in scores
+                ],
                 "channels": self._whole.result(),
             },
             [*self._sizes, len(self._names)],

@@ -159,8 +159,11 @@ def _add_decoding(page: Page, result: Evaluation) -> None:
     flashes = result.flashes
     page.figure(
         "ROC curve",
-        viz.plot_roc(flashes["target"], flashes["score"], show=False),
-        "Single flashes, each scored by a classifier that had not seen it.",
+        viz.plot_roc(
+            flashes["target"], flashes["score"], folds=flashes["fold"], show=False
+        ),
+        "Single flashes, each scored by a classifier that had not seen it. The curve "
+        "is the mean over the folds.",
     )
     with page.part("Accuracy and transfer rate") as title:
         if result.curve is None:

@@ -30,10 +30,12 @@ def response_lines(result: Evaluation, clearest: Peak, p300: Peak | None) -> lis
 def decoding_lines(result: Evaluation) -> list[str]:
     """Say how well single flashes, and characters, are decoded."""
     flashes = result.flashes
+    low, high = result.auc_interval
     verdict = "above" if result.auc > result.chance_auc else "not clearly above"
     lines = [
-        f"Single flashes: AUC {result.auc:.3f}, {verdict} chance. Guessing gives 0.5, "
-        f"and luck exceeds {result.chance_auc:.3f} about once in 100 such recordings.",
+        f"Single flashes: AUC {result.auc:.3f}, {verdict} chance. Its 95% interval is "
+        f"{low:.3f} to {high:.3f}. Guessing gives 0.5, and luck exceeds "
+        f"{result.chance_auc:.3f} about once in 100 such recordings.",
         f"That is from {len(flashes)} flashes ({flashes['target'].sum()} targets), "
         f"each scored while held out, in {flashes['fold'].nunique()} folds by "
         f"{result.split}.",

@@ -20,6 +20,7 @@ from ..core import (
     check_number,
     class_folds,
     epochs_like,
+    flash_table,
     fold_labels,
     is_speller,
     log_level,
@@ -155,7 +156,7 @@ class BFSChannelSelector(ChannelSelector):
     sweep_sharing = Sharing(after_fit=("n_channels",), refresh=_choose)
 
     def _judge(self, batch: Batch, is_target: Array) -> Judge:
-        table = batch.metadata
+        table = flash_table(batch.epochs)
         units = np.arange(len(is_target))
         if (
             table is not None

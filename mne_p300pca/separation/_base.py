@@ -54,7 +54,9 @@ class SampleTransformer(EpochsTransformer):
     def _read_components(self, X: Any) -> tuple[Batch, bool]:
         names = tuple(self._component_names())
         X, continuous = as_epochs(X)
-        fitted = replace(self.signature_, n_channels=len(names), ch_names=names)
+        fitted = replace(
+            self.signature_, n_channels=len(names), ch_names=names, reference=None
+        )
         return read_input(X, fitted=fitted, any_window=True), continuous
 
     def _as_channels(self, batch: Batch, data: Array, continuous: bool) -> Any:

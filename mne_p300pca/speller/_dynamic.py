@@ -432,6 +432,8 @@ class DynamicSpeller:
         """
         probabilities = read_scores(probabilities)
         table = read_speller_table(metadata, len(probabilities)).reset_index(drop=True)
+        if "onset" in table:  # the rows may be shuffled
+            table = table.sort_values(["character", "onset"], kind="stable")
         decisions = DynamicSpeller._run_over(copy.copy(self), probabilities, table)
         return sum_up(decisions, table, len(self.layout.symbols), pause)
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
-from sklearn.metrics import auc, roc_curve
+from sklearn.metrics import roc_curve
 from sklearn.utils.validation import check_is_fitted
 
-from ..core import check_number, read_labels
+from ..core import auc_within_folds, check_number, read_labels, weighted_folds
 from ..speller import read_scores
 from ._common import OTHER, TARGET, draw_map, finish, head_of, subplots, whole_ticks
 
@@ -66,7 +67,12 @@ def plot_patterns(
 
 
 def plot_roc(
-    y: Any, scores: Any, *, axes: Axes | None = None, show: bool = True
+    y: Any,
+    scores: Any,
+    *,
+    folds: Any = None,
+    axes: Axes | None = None,
+    show: bool = True,
 ) -> Figure:
     """Plot the ROC curve of single flashes.
 
@@ -76,6 +82,9 @@ def plot_roc(
         The labels.
     scores : array, shape (n_flashes,)
         Held-out scores, higher for targets.
+    folds : array, shape (n_flashes,) | None
+        The fold of each flash, where each fold had a model of its own. The curve is
+        then their mean, whose area is the AUC of :func:`~mne_p300pca.evaluate`.
     axes : matplotlib.axes.Axes | None
         Where to draw. By default in a new figure.
     show : bool
@@ -87,9 +96,18 @@ def plot_roc(
         The figure.
     """
     scores = read_scores(scores)
-    false, true, _ = roc_curve(read_labels(y, len(scores))[1], scores)
+    is_target = read_labels(y, len(scores))[1]
+    folds = np.zeros(len(scores)) if folds is None else np.asarray(folds)
+    if folds.shape != scores.shape:
+        raise ValueError(f"Got {folds.size} folds for {len(scores)} scores.")
+    false = np.linspace(0, 1, 501)
+    true = sum(
+        weight * np.interp(false, *roc_curve(is_target[rows], scores[rows])[:2])
+        for rows, weight in weighted_folds(is_target, folds)
+    )
+    area = auc_within_folds(is_target, scores, folds)
     figure, axes = subplots(4.2, 4.2, axes=axes)
-    axes.plot(false, true, color=TARGET, label=f"AUC {auc(false, true):.3f}")
+    axes.plot(np.r_[0, false], np.r_[0, true], color=TARGET, label=f"AUC {area:.3f}")
     axes.plot([0, 1], [0, 1], color="0.6", ls="--", lw=1, label="Chance")
     axes.set(xlabel="False alarms", ylabel="Targets found", aspect="equal")
     axes.legend(frameon=False, loc="lower right")

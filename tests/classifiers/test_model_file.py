@@ -12,6 +12,7 @@ from mne_p300pca.classifiers.matched._model_file import _checksum
 #: Fitted on simulated EEG. Never regenerate them: users hold files like these.
 FORMAT_1 = Path(__file__).with_name("format1.json")
 FORMAT_2 = Path(__file__).with_name("format2.json")
+FORMAT_4 = Path(__file__).with_name("format4.json")
 
 
 def test_round_trip(train, unseen, tmp_path):
@@ -57,6 +58,14 @@ def test_format_2_still_opens_and_scores_the_same():
     assert_close(model.decision_function(epochs), [-1.745605094, 0.962881542])
 
 
+def test_format_4_still_opens_and_scores_the_same():
+    model = p3.read_classifier(FORMAT_4)
+    assert model.signature_.reference == "average"
+    assert model.signature_.baseline == (0, 0.125)
+    epochs = 1e-5 * np.sin(np.arange(2 * 3 * 52) / 3).reshape(2, 3, 52)
+    assert_close(model.decision_function(epochs), [-1.536230736, -0.536045112])
+
+
 @pytest.mark.parametrize(
     ("field", "value"),
     [
@@ -90,7 +99,7 @@ def test_never_overwrites_unasked_or_leaves_half_a_file(model, tmp_path, monkeyp
             model.save(path, overwrite=True)
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("m", "mine")]
     model.save(path, overwrite=True)
-    assert json.loads(path.read_text())["format_version"] == 3
+    assert json.loads(path.read_text())["format_version"] == 4
 
 
 @pytest.mark.parametrize(
@@ -99,7 +108,7 @@ def test_never_overwrites_unasked_or_leaves_half_a_file(model, tmp_path, monkeyp
         (lambda text: text[:500], "cut short"),
         (lambda text: "[1]", "not a classifier file"),
         (lambda text: text.replace("Pz", "Fz"), "checksum"),
-        (lambda text: text.replace('version": 1', 'version": 4'), "newer.*upgrade"),
+        (lambda text: text.replace('version": 1', 'version": 5'), "newer.*upgrade"),
     ],
 )
 def test_damaged_or_newer(edit, cause, tmp_path):
@@ -117,6 +126,7 @@ def test_damaged_or_newer(edit, cause, tmp_path):
         ("signature", "ch_names", [1, 2, [3]]),
         ("signature", "sfreq", 1e300),
         ("signature", "tmin", "now"),
+        ("signature", "reference", 3),
         ("signature", "band", {"l_freq": "low", "h_freq": 20, "causal": True}),
         ("filter", "slope", 10**400),
         ("filter", "offsets", 3),

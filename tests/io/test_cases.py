@@ -197,7 +197,7 @@ def test_epochs_by_class(case, name, files):
     case(name)
     result = p3.evaluate(p3.read_flashes(files, target="target"))
     assert (len(result.flashes), result.flashes["target"].sum()) == (197, 32)
-    assert result.auc == pytest.approx(0.75, abs=0.05)
+    assert result.auc == pytest.approx(0.8, abs=0.05)
     assert "separate stretches" in result.findings[0]
 
 

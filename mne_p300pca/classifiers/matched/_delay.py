@@ -108,7 +108,7 @@ def find_delays(model: P300Classifier, epochs: mne.BaseEpochs) -> pd.Series:
     trained = stored.trained
     mends = trained.filter.channels is not None
     batch = read_input(epochs, fitted=stored.signature, may_be_bad=mends)
-    table = read_speller_table(batch.metadata, len(batch.data))
+    table = read_speller_table(batch.epochs, len(batch.data))
     binned = bin_means(batch.data, trained.filter.bin_size)
     reach = delay_reach(trained, batch.signature.rate)
     gains = []

@@ -23,7 +23,7 @@ from ._filter import FittedFilter, MatchedFilter
 from ._repair import FEWEST_BINS, ChannelModel
 
 FORMAT = "mne-p300pca classifier"
-VERSION = 3
+VERSION = 4
 MAX_BYTES = 64 * 2**20
 #: The longest epoch, in samples.
 _MAX_TIMES = 2**15
@@ -79,7 +79,7 @@ def read_model(path: Path) -> StoredModel:
             f"It has the newer format version {version}, and this release reads up to "
             f"{VERSION}: upgrade mne-p300pca."
         )
-    if version not in (1, 2, 3) or document.get("sha256") != _checksum(
+    if version not in (1, 2, 3, 4) or document.get("sha256") != _checksum(
         document.get("model")
     ):
         raise ValueError("It is damaged: its version or its checksum is wrong.")
@@ -118,12 +118,19 @@ def _parse_signature(fields: dict[str, Any]) -> Signature:
         named = isinstance(names, list) and all(isinstance(n, str) and n for n in names)
         if not named or not len(names) == len(set(names)) == n_channels:
             raise ValueError("ch_names is not a distinct name for each channel")
+    if not isinstance(fields.get("reference"), str | None):
+        raise ValueError("reference is no text")
     if band is not None:
         band = Band(**band)
         band.sos(sfreq)
         if not isinstance(band.causal, bool) and band.causal != LIVE:
             raise ValueError("causal is not true, false or live")
-    return Signature(**{**fields, "ch_names": names and tuple(names), "band": band})
+    parsed = {"ch_names": names and tuple(names), "band": band}
+    if fields.get("baseline") is not None:
+        start, stop = parsed["baseline"] = tuple(fields["baseline"])
+        check_number("baseline", start, -60, 60)
+        check_number("baseline", stop, start, 60)
+    return Signature(**(fields | parsed))
 
 
 def _parse(model: dict[str, Any], version: int) -> StoredModel:

@@ -21,6 +21,7 @@ from ...core import (
     layout_of,
     one_thread,
     reading,
+    time_order,
 )
 from ..linear._calibration import FlashClassifier
 from ._filter import FittedFilter, bin_size
@@ -102,7 +103,7 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
         self.tmin = tmin
 
     def fit(self, X: EpochsLike, y: Any) -> Self:
-        """Fit to high-passed epochs ``X``, in the order recorded, and labels ``y``."""
+        """Fit to high-passed epochs ``X`` and labels. Keep arrays in time order."""
         self._fit_labelled(self._fit_input(X), y)
         return self
 
@@ -224,8 +225,11 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
         is_target = self._read_labels(y, len(batch.data))
         if min(is_target.sum(), (~is_target).sum()) < 2:
             raise ValueError("Calibration needs at least 2 epochs of each class.")
+        order = time_order(batch.epochs)
+        log_odds = np.empty(len(is_target))
         with one_thread():
-            trained, log_odds = fit_labelled(self._training(batch.data), is_target)
+            training = self._training(batch.data[order])
+            trained, log_odds[order] = fit_labelled(training, is_target[order])
         self._adopt(trained, layout_of(batch.metadata))
         return is_target, log_odds
 

@@ -15,6 +15,7 @@ from ...core import (
     EpochsLike,
     Sharing,
     characters_in,
+    flash_table,
     layout_of,
     one_thread,
     read_input,
@@ -107,7 +108,7 @@ class SelfTrainingP300(P300Classifier):
             This estimator.
         """
         batch = self._start(X)
-        table = batch.metadata
+        table = flash_table(batch.epochs)
         labels = _read_partial(y, len(batch.data))
         spelled = table is not None and {"character", "lit"} <= set(table)
         symbols = symbols_of(table["lit"]) if table is not None and spelled else []

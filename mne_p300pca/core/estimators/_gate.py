@@ -14,6 +14,7 @@ from ..signals._channels import Picks, data_channels, find_channel, pick_channel
 from ..signals._clock import same_rate
 from ..signals._epochs import epochs_like, is_epochs_list, loaded, stack_epochs
 from ..signals._filters import Band
+from ..signals._reference import other_reference, reference_of
 from ..support._arrays import Array, listed
 from ..support._checks import check_number
 from ..support._messages import warn
@@ -119,6 +120,14 @@ def read_input(
     return batch
 
 
+def read_output(X: EpochsLike, signature: Signature) -> Batch:
+    """Check signals that a transformer gave. They may have been flattened since."""
+    shape = signature.n_channels, signature.n_times
+    if not is_epochs(X) and np.ndim(X) == 2 and np.shape(X)[1] == shape[0] * shape[1]:
+        X = np.reshape(X, (-1, *shape))
+    return read_input(X, fitted=replace(signature, reference=None))
+
+
 def _as_array(X: Any) -> Array:
     if isinstance(X, mne.io.BaseRaw | mne.Evoked):
         raise TypeError(
@@ -172,6 +181,10 @@ def _from_epochs(
             :, [0 if name in bad else epochs.ch_names.index(name) for name in names]
         ]
         data[:, np.isin(names, bad)] = 0
+    data = _as_array(data)
+    expected = None if fitted is None else fitted.reference
+    # Without all its channels, a reference cannot be told from the samples.
+    reference = expected if bad else reference_of(epochs.info, data, names, expected)
     signature = Signature(
         len(names),
         len(epochs.times),
@@ -179,8 +192,10 @@ def _from_epochs(
         float(epochs.info["sfreq"]),
         float(epochs.tmin),
         Band.of(epochs.info),
+        reference,
+        epochs.baseline and (float(epochs.baseline[0]), float(epochs.baseline[1])),
     )
-    return Batch(_as_array(data), signature, epochs, tuple(bad))
+    return Batch(data, signature, epochs, tuple(bad))
 
 
 def _given_up(epochs: mne.BaseEpochs) -> list[str]:
@@ -236,6 +251,8 @@ def _check_match(got: Signature, fitted: Signature) -> None:
         raise ValueError(
             f"The time window has {got.n_times} samples, but fit saw {fitted.n_times}."
         )
+    if doubt := other_reference(got.reference, fitted.reference):
+        warn(doubt)
 
 
 def _check_finite(batch: Batch) -> None:

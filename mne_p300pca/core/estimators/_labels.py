@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import binom
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import column_or_1d
 
@@ -60,6 +61,8 @@ def read_labels(
                 f"'{classes[1]}' sorts last and would be taken for the target: set "
                 f"pos_label='{classes[0]}', or use boolean labels."
             )
+        if directed:
+            _check_rare(classes.tolist(), y == classes[1])
     elif pos_label not in classes.tolist():
         raise ValueError(f"pos_label={pos_label!r} is not among {classes.tolist()}.")
     elif pos_label == classes[0]:
@@ -72,3 +75,14 @@ def read_labels(
             )
         classes = classes[::-1]
     return classes, y == classes[1]
+
+
+def _check_rare(classes: list[Any], is_target: Array) -> None:
+    """Warn if the class that sorts last is clearly the common one."""
+    share = is_target.mean()
+    if share >= 0.6 and binom.sf(is_target.sum() - 1, len(is_target), 0.5) < 0.01:
+        warn(
+            f"Most epochs ({share:.0%}) are taken for targets, because {classes[1]!r} "
+            "sorts last, but a P300 follows the rare class. Name the target with "
+            "pos_label=, or give boolean labels that are true for the targets."
+        )

@@ -20,6 +20,10 @@ class Signature:
     sfreq: float | None = None
     tmin: float = 0.0
     band: Band | None = None
+    #: The reference and the applied projectors, in words.
+    reference: str | None = None
+    #: The stretch whose mean MNE subtracted from each epoch, in seconds.
+    baseline: tuple[float, float] | None = None
 
     @property
     def names(self) -> list[str]:

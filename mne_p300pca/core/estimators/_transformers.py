@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 from ..support._arrays import Array, inverse_scale
 from ..support._checks import check_number
 from ._base import EpochsTransformer
-from ._gate import EpochsLike
+from ._gate import EpochsLike, read_output
 from ._sharing import Sharing
 
 
@@ -38,6 +38,11 @@ class EpochsToArray(EpochsTransformer):
     def transform(self, X: EpochsLike) -> Array:
         """Return a new array of shape (n_epochs, n_channels, n_times)."""
         return self._input(X).data.copy()
+
+    def inverse_transform(self, X: EpochsLike) -> Array:
+        """Return the signals as an array, for :func:`mne.decoding.get_coef`."""
+        check_is_fitted(self, "signature_")
+        return read_output(X, self.signature_).data.copy()
 
 
 class ChannelScaler(EpochsTransformer):
@@ -98,6 +103,12 @@ class ChannelScaler(EpochsTransformer):
         data = data - self.mean_[:, None]
         data *= inverse_scale(self.scale_)[:, None]
         return batch.wrap(data)
+
+    def inverse_transform(self, X: EpochsLike) -> Any:
+        """Undo the scaling, though not the clipping."""
+        check_is_fitted(self, "scale_")
+        batch = read_output(X, self.signature_)
+        return batch.wrap(batch.data * self.scale_[:, None] + self.mean_[:, None])
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Return the names of the channels."""

@@ -17,6 +17,9 @@ SAME_MOMENT = 0.02
 START = "start"
 STOP = "stop"
 _NUMBERED = re.compile(r"(?:Stimulus/)?S\s*(\d+)|(?:flash|target|nontarget)/(.+)")
+_RESPONSE = re.compile(
+    r"(participant[ _])?response|button|key[ _]?press|rt$", re.IGNORECASE
+)
 
 
 def as_code(value: Any) -> Code:
@@ -41,13 +44,23 @@ def plain_code(value: Code) -> str:
 
 
 def spellings(marker: Code) -> set[str]:
-    """Return the plain codes that ask for a marker: its name, number or a ``/`` tag."""
-    return set(map(plain_code, (marker, marker_code(marker), *str(marker).split("/"))))
+    """Return the plain codes that ask for a marker: its name, number or a ``/`` tag.
+
+    Saved epochs add MNE's number as a last tag, so the name without it counts too.
+    """
+    text = str(marker)
+    forms = marker, marker_code(marker), text.rsplit("/", 1)[0], *text.split("/")
+    return set(map(plain_code, forms))
 
 
 def answers_to(marker: Code, name: Code) -> bool:
     """Tell whether a marker is the one that the user named."""
-    return plain_code(name) in spellings(marker)
+    return bool(asked_for([marker], [name])[0])
+
+
+def is_response(marker: Code) -> bool:
+    """Tell whether a marker's kind is the person's response, as ``response/target``."""
+    return bool(_RESPONSE.match(str(marker).split("/")[0]))
 
 
 def list_markers(markers: Sequence[Code]) -> str:
@@ -70,7 +83,13 @@ def written_twice(onsets: Array, markers: Sequence[Hashable], sfreq: float) -> A
 
 
 def asked_for(markers: Sequence[Code], wanted: Sequence[Code]) -> Array:
-    """Tell which markers are among those that the user named."""
+    """Tell which markers are among those named. As in MNE, tags have no order."""
     plain = set(map(plain_code, wanted))
-    hits = {marker for marker in set(markers) if spellings(marker) & plain}
+    tags = [set(name.split("/")) for name in plain if "/" in name]
+    forms = {marker: spellings(marker) for marker in set(markers)}
+    hits = {
+        marker
+        for marker, own in forms.items()
+        if own & plain or any(each <= own for each in tags)
+    }
     return np.array([marker in hits for marker in markers], bool)

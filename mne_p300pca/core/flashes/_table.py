@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..signals._epochs import metadata_of
 from ..support._arrays import Array
 from ..support._checks import check_number
 from ._codes import Code
+from ._joins import flash_table
 from ._layout import Layout
 
 #: A pause between characters is longer than this many flash intervals, which
@@ -132,7 +132,7 @@ def is_speller(table: pd.DataFrame | None) -> bool:
 
 def read_speller_table(source: Any, n_scores: int | None = None) -> pd.DataFrame:
     """Take a speller's flash table from a DataFrame or from Epochs."""
-    table = source if isinstance(source, pd.DataFrame) else metadata_of(source)
+    table = flash_table(source)
     if table is None or not is_speller(table):
         raise ValueError(
             "Spelling needs the flash table of a speller (Epochs metadata with the "
@@ -191,6 +191,7 @@ def flash_timing(table: pd.DataFrame) -> tuple[float, float]:
     """
     if "onset" not in table:
         raise ValueError("Timing needs the flash table's column onset.")
+    table = table.sort_values(["character", "onset"])
     gaps = table.groupby("run")["onset"].diff()
     same = table["character"].diff() == 0
     interval = float(gaps[same].median())

@@ -99,6 +99,13 @@ def event_rate(epochs: mne.BaseEpochs) -> float:
     return float(np.round(-(2**20) / probe.get_annotations_per_epoch()[0][0][0], 9))
 
 
+def time_order(epochs: mne.BaseEpochs | None) -> Array | slice:
+    """Return what puts shuffled epochs back in order, and for others a whole slice."""
+    if epochs is None or (np.diff(epochs.events[:, 0]) >= 0).all():
+        return slice(None)
+    return np.argsort(epochs.events[:, 0], kind="stable")
+
+
 def epochs_like(epochs: mne.BaseEpochs, data: Array, info: mne.Info) -> SliceableEpochs:
     """Put new signals under the times, events and metadata of ``epochs``."""
     return SliceableEpochs(

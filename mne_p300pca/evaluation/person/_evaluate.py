@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,7 @@ import mne
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed, effective_n_jobs
-from scipy.stats import rankdata
 from sklearn.base import clone
-from sklearn.metrics import roc_auc_score
 
 from ..._names import SPLITS
 from ...classifiers import P300Classifier, flash_scores
@@ -24,7 +22,6 @@ from ...core import (
     as_sentence,
     as_sliceable,
     below_chance,
-    chance_auc,
     check_choice,
     check_number,
     class_folds,
@@ -34,9 +31,11 @@ from ...core import (
     data_channels,
     descriptions_of,
     find_bursts,
+    flash_table,
     flash_timing,
     flashes_per_repetition,
     fold_labels,
+    held_out_auc,
     held_out_splits,
     is_speller,
     log_level,
@@ -45,11 +44,14 @@ from ...core import (
     read_labels,
     symbols_of,
     threads,
+    time_order,
     times_matrix,
     warn,
 )
 from ...speller import Language, accuracy_curve, information_transfer_rate, spell
 from ._condensed import condensed
+
+_LEAST_BLOCK = 6
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,8 @@ class Evaluation:
     split : str
         What the folds are made of.
     auc : float
-        The area under the ROC curve of all held-out scores.
+        The area under the ROC curve: a weighted mean over the folds. Pooling the
+        ``score`` of all folds would give too low an AUC.
     chance_auc : float
         The AUC that about 1 in 100 such recordings without a response would exceed.
     curve : pandas.DataFrame | None
@@ -73,6 +76,8 @@ class Evaluation:
         For a speller, the symbols attended and those spelled from all repetitions.
     findings : tuple of str
         What looks wrong with the flashes or the result. See :doc:`/checks`.
+    auc_interval : tuple of float
+        The 95% interval of ``auc``, for more flashes like those of this recording.
     """
 
     flashes: pd.DataFrame
@@ -83,6 +88,7 @@ class Evaluation:
     attended: list[str] | None = None
     spelled: list[str] | None = None
     findings: tuple[str, ...] = ()
+    auc_interval: tuple[float, float] = (0.0, 1.0)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain types, for JSON."""
@@ -93,6 +99,7 @@ class Evaluation:
             "split": self.split,
             "n_folds": self.flashes["fold"].nunique(),
             "auc": self.auc,
+            "auc_interval": list(self.auc_interval),
             "chance_auc": self.chance_auc,
             "attended": self.attended,
             "spelled": self.spelled,
@@ -119,8 +126,8 @@ def evaluate(
     Parameters
     ----------
     epochs : mne.Epochs
-        Flashes in the order recorded, with a ``target`` column in their metadata.
-        Those without a label are left out, and so are copies of other epochs.
+        Flashes with a ``target`` column in their metadata. Their events give the order
+        recorded. Those without a label are left out, and so are copies of other epochs.
     estimator : estimator | None
         Any classifier of Epochs. By default :class:`P300Classifier`.
     split : "auto" | "characters" | "runs" | "pauses" | "blocks"
@@ -152,7 +159,11 @@ def evaluate(
     check_number("n_folds", n_folds, 2, integer=True)
     with collect_warnings([]) as left_out:
         epochs = labelled(epochs)
-    table = epochs.metadata
+    order = time_order(epochs)
+    back = order if isinstance(order, slice) else np.argsort(order)
+    epochs = epochs if isinstance(order, slice) else epochs[order]
+    table = flash_table(epochs)
+    assert table is not None
     y = targets_of(epochs)
     if language is not None and not is_speller(table):
         raise ValueError("A language needs a speller: this recording has no layout.")
@@ -165,13 +176,23 @@ def evaluate(
     ):
         for test, held_out in progress(results, "Cross-validation", len(splits)):
             scores[test] = held_out
-    flashes = table.assign(target=y, fold=folds, score=scores)
-    auc = float(roc_auc_score(y, scores))
-    by_luck = chance_auc(_auc_spread(y, scores))
-    findings = _findings(epochs, [apart_finding(y), below_chance(auc, by_luck)])
-    findings = (*left_out, *findings)
-    if not is_speller(table):
-        return Evaluation(flashes, split, auc, by_luck, findings=findings)
+    found = held_out_auc(y, scores, folds)
+    own = [apart_finding(y), below_chance(found.auc, found.by_luck)]
+    result = Evaluation(
+        table.assign(target=y, fold=folds, score=scores).iloc[back],
+        split,
+        found.auc,
+        found.by_luck,
+        findings=(*left_out, *_findings(epochs, own)),
+        auc_interval=found.interval,
+    )
+    return _with_spelling(result, language) if is_speller(table) else result
+
+
+def _with_spelling(result: Evaluation, language: Language) -> Evaluation:
+    """Add what the held-out scores of a speller spell."""
+    table = result.flashes
+    scores = table["score"].to_numpy()
     curve = accuracy_curve(scores, table, language=language)
     if language is not None:
         curve["without_language"] = accuracy_curve(scores, table)["accuracy"]
@@ -185,7 +206,7 @@ def evaluate(
         )
     attended = table.groupby("character")["attended"].first().tolist()
     spelled = spell(scores, table, language=language)
-    return Evaluation(flashes, split, auc, by_luck, curve, attended, spelled, findings)
+    return replace(result, curve=curve, attended=attended, spelled=spelled)
 
 
 def _findings(epochs: mne.BaseEpochs, own: list[str | None]) -> tuple[str, ...]:
@@ -242,16 +263,22 @@ def make_folds(
         # Blocks of time would hold one class each, and reverse the AUC.
         folds = class_folds(y, min(n_folds, y.sum(), (~y).sum()))
         return "blocks of each class", folds, held_out_splits(epochs, folds)
+    table = flash_table(epochs)
+    assert table is not None
     units = {
-        "characters": epochs.metadata.get("character"),
-        "runs": epochs.metadata.get("run"),
+        "characters": table.get("character"),
+        "runs": table.get("run"),
         "pauses": find_bursts(epochs.events[:, 0]),
         "blocks": np.arange(len(y)),
     }
     for name in units if split == "auto" else [split]:
         if units[name] is None or len(np.unique(units[name])) < 2:
             continue
-        folds = fold_labels(units[name], n_folds)
+        # Targets are compared within their fold, so a block must not be too small.
+        most = max(2, len(y) // _LEAST_BLOCK) if name == "blocks" else n_folds
+        folds = fold_labels(units[name], min(n_folds, most))
+        if not np.intersect1d(folds[y], folds[~y]).size:
+            continue
         # One stray pause would leave a stump to train on.
         if name == "pauses" != split and np.bincount(folds).max() > 0.6 * len(y):
             continue
@@ -260,7 +287,8 @@ def make_folds(
             return name, folds, splits
     raise ValueError(
         f"The flashes cannot be split{'' if split == 'auto' else ' by ' + split}: that "
-        "needs at least two parts, and 2 targets and 2 non-targets outside each."
+        "needs at least two parts, 2 targets and 2 non-targets outside each, and both "
+        "classes inside one."
     )
 
 
@@ -287,12 +315,3 @@ def _score(
 ) -> tuple[Array, Array]:
     model = clone(estimator).fit(epochs[train], y[train])
     return test, flash_scores(model, epochs[test])
-
-
-def _auc_spread(y: Array, scores: Array) -> float:
-    """Measure the AUC's spread with the labels shifted in time, which keeps overlap."""
-    ranks = rankdata(scores) - (len(y) + 1) / 2
-    shifted = np.fft.irfft(np.fft.rfft(ranks) * np.fft.rfft(y).conj(), len(y))
-    margin = min(10, len(y) // 4)  # a flash's neighbours share its response
-    spread = shifted[margin : len(y) - margin].std() / (y.sum() * (~y).sum())
-    return float(spread)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import mne
 
-from ...core import Code, as_code
+from ...core import Code, as_code, marker_code
 from ..recording._errors import parsed_as
 from ..recording._fif import check_fif_ends
 from ..recording._options import Options
@@ -17,15 +17,39 @@ def read_saved(path: Path, options: Options) -> Recording:
         check_fif_ends(path)
         epochs = mne.read_epochs(path, proj=False, verbose="error")
         epochs.get_channel_types()  # MNE checks these only when asked
-    # Both the name and the number of an event can be asked for.
-    known = {n: f"{k}/{n}" for k, n in epochs.event_id.items() if as_code(k) != n}
+    known, shadowed = _names(epochs.event_id)
     numbers: list[Code] = epochs.events[:, 2].tolist()
     marks = Marks("the events", epochs.events[:, 0], [known.get(n, n) for n in numbers])
     table = epochs.metadata
     if options.layout is None:
-        marks.codes = numbers
+        own = {n: marker_code(name) for name, n in epochs.event_id.items()}
+        marks.codes = [own.get(n, n) for n in numbers] if shadowed else numbers
     elif table is not None and "code" in table:
         marks.names = [as_code(code) for code in table["code"]]
     elif set(epochs.event_id) <= {"target", "nontarget", "unknown"}:
         raise ValueError("Its events hold no stimulus codes for a layout.")
-    return Recording(epochs, [marks], volts=(1.0,))
+    recording = Recording(epochs, [marks], volts=(1.0,))
+    if shadowed:
+        recording.notes.append(
+            "Some events are named like MNE's number of another. Took "
+            f"{', '.join(map(str, shadowed))} for names."
+        )
+    return recording
+
+
+def _names(event_id: dict[str, int]) -> tuple[dict[Code, Code], list[int]]:
+    """Name each event so that both its name and MNE's number can be asked for.
+
+    A number that is also another event's name is left out, and listed.
+    """
+    names: dict[Code, Code] = {}
+    shadowed = []
+    for name, number in event_id.items():
+        if marker_code(name) == number:
+            names[number] = number if as_code(name) == number else f"{name}/{number}"
+        elif any(marker_code(other) == number for other in event_id):
+            names[number] = as_code(name)
+            shadowed.append(number)
+        else:
+            names[number] = f"{name}/{number}"
+    return names, sorted(shadowed)

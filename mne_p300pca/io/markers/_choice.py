@@ -11,8 +11,10 @@ from ...core import (
     Code,
     Layout,
     asked_for,
+    is_response,
     list_markers,
     listed,
+    marker_code,
     plain_code,
     spellings,
     warn,
@@ -116,6 +118,13 @@ def _with_other_stimuli(
 def matches(markers: Sequence[Code], wanted: Markers, may_lack: bool = False) -> Array:
     """Tell which markers are among ``wanted``: by name, code or ``/`` tag."""
     hits = asked_for(markers, listed(wanted))
+    # The tag target also fits response/target, which is no stimulus.
+    named = asked_for(markers, [name for name in listed(wanted) if is_response(name)])
+    tagged = [n for n in set(markers) if is_response(n) and "/" in str(n)]
+    by_tag = [n for n in listed(wanted) if isinstance(marker_code(n), str)]
+    unmeant = asked_for(markers, tagged) & asked_for(markers, by_tag) & ~named
+    if (hits & ~unmeant).any():
+        hits &= ~unmeant
     if not (hits.any() or may_lack):
         raise ValueError(f"There is no marker {wanted!r}. {list_markers(markers)}")
     return hits

@@ -13,6 +13,7 @@ from ...core import (
     Code,
     Layout,
     as_code,
+    is_response,
     marker_code,
     spellings,
 )
@@ -39,7 +40,7 @@ def interpret(marks: Marks, options: Options, sfreq: float) -> Marks:
     numbers = np.array([_number(name) for name in marks.names], int)
     if {_TARGET, _NONTARGET, _LABEL + 1} & set(numbers.tolist()):
         return _openvibe(marks, numbers, options.layout, sfreq)
-    forms = {name: spellings(name) for name in names}
+    forms = {name: set() if is_response(name) else spellings(name) for name in names}
     hits = np.array(["target" in forms[name] for name in marks.names], bool)
     misses = np.array([bool(_NONTARGET_NAMES & forms[n]) for n in marks.names], bool)
     if hits.any() and misses.any():

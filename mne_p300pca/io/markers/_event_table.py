@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...core import Array, asked_for, warn
+from ...core import Array, asked_for, is_response, warn
 from ..recording._cells import SECONDS, split_unit, to_unix_time
 from ..recording._options import Options
 from ..recording._recording import BREAKS, STRUCTURE, Marks, Recording
@@ -13,8 +13,9 @@ from ._event_names import choose_columns, kind_column, names_in
 from ._event_times import read_numbers, samples_at, samples_at_dates, without_crop
 from ._table_file import SAMPLE, is_time
 
-_RESPONSE = re.compile(
-    r"(participant[ _])?response|button|key[ _]?press|rt$", re.IGNORECASE
+#: In a column of codes, only these whole words mark a break or a bad stretch.
+_STRUCTURE_CODE = re.compile(
+    r"(bad|edge)([ _].*)?|boundary|new segment/?", re.IGNORECASE
 )
 
 
@@ -39,6 +40,10 @@ def from_table(table: pd.DataFrame, recording: Recording, options: Options) -> M
 
     names = pd.Series(names_in(table, columns), dtype=object)
     kinds = table[kind_column(table) or columns[0]].str.strip()
+    for column in columns:  # a boundary may stand beside a kind such as STATUS
+        cells = table[column].str.strip()
+        marks_break = cells.map(lambda cell: bool(_STRUCTURE_CODE.fullmatch(cell)))
+        kinds = kinds.where(~marks_break.astype(bool), cells)
     is_break = kinds.map(lambda kind: bool(STRUCTURE.match(kind))).astype(bool)
     has_name = names.notna() | is_break
     has_time = ~table[when[0]].str.strip().isin(["n/a", "nan"])
@@ -60,19 +65,17 @@ def from_table(table: pd.DataFrame, recording: Recording, options: Options) -> M
         table[is_break[use]], kinds[is_break & use], onsets[is_break[use]], recording
     )
     marks = Marks("the given events", onsets, names[use].tolist())
-    is_response = (
-        kinds[use].map(lambda kind: bool(_RESPONSE.match(kind))).to_numpy(bool)
-    )
+    responses = kinds[use].map(is_response).to_numpy(bool)
     if (
-        is_response.any()
-        and not asked_for(kinds[use][is_response].tolist(), options.asked).any()
+        responses.any()
+        and not asked_for(kinds[use][responses].tolist(), options.asked).any()
     ):
         recording.notes.append(
-            f"Took the {is_response.sum()} events of the kind "
-            f"{kinds[use][is_response].iloc[0]!r} for no stimuli, whatever their code."
+            f"Took the {responses.sum()} events of the kind "
+            f"{kinds[use][responses].iloc[0]!r} for no stimuli, whatever their code."
         )
-        marks.stimuli = ~is_response
-        for index in np.flatnonzero(is_response):  # so that no code finds them
+        marks.stimuli = ~responses
+        for index in np.flatnonzero(responses):  # so that no code finds them
             marks.names[index] = str(marks.names[index]).replace("/", " ")
     return marks.skip(BREAKS, is_break[use].to_numpy())
 

@@ -6,8 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...core import RATE_TOLERANCE, collect_warnings, list_markers, reading, warn
-from ..formats.bci2000._speller import is_speller
+from ...core import (
+    RATE_TOLERANCE,
+    collect_warnings,
+    is_speller,
+    list_markers,
+    reading,
+    warn,
+)
 from ..markers._choice import matches
 from ..markers._labelling import Text, share_text
 from ..recording._options import Options

@@ -7,8 +7,15 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ...core import SliceableEpochs, as_code, event_rate, flash_epochs, join_tables
-from ..formats.bci2000._speller import is_speller
+from ...core import (
+    SliceableEpochs,
+    as_code,
+    event_rate,
+    flash_epochs,
+    flash_table,
+    is_speller,
+    join_tables,
+)
 from ..markers._labelling import Flashes, find_flashes
 from ..recording._errors import parsed_as
 from ..recording._options import Options
@@ -36,7 +43,7 @@ def saved_flashes(
     name: str, recording: Recording, marks: Marks, options: Options
 ) -> Flashes:
     """Take the flash table of saved epochs, or build one from their events."""
-    table = recording.signal.metadata
+    table = flash_table(recording.signal)
     seconds = marks.onsets / event_rate(recording.signal)
     if table is not None and "target" in table and not options.asked:
         flashes = _SavedFlashes(np.ones(len(table), bool), seconds, [], saved=table)

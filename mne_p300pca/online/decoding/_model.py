@@ -11,6 +11,7 @@ from sklearn.pipeline import Pipeline
 
 from ...classifiers import MatchedFilter, P300Classifier
 from ...core import (
+    AS_RECORDED,
     LIVE,
     Array,
     Band,
@@ -35,6 +36,11 @@ def live_signature(model: Any, like: mne.BaseEpochs | None) -> Signature:
         raise ValueError(
             "The model is not fitted, or it did not keep its channels, rate and "
             "window: fit it on Epochs, or pass its training Epochs as like=."
+        )
+    if signature.reference not in (None, AS_RECORDED):
+        warn(
+            f"The model was trained with another reference ({signature.reference}) "
+            "than an amplifier usually sends. Live samples must have the same one."
         )
     if signature.band is None:
         warn(f"The model was fitted on arrays: taking its filter to be {_USUAL}.")
