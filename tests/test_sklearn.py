@@ -6,7 +6,12 @@ import pytest
 import sklearn
 from helpers import assert_close, labels
 from sklearn.base import clone
-from sklearn.model_selection import GridSearchCV, GroupKFold
+from sklearn.model_selection import (
+    GridSearchCV,
+    GroupKFold,
+    StratifiedKFold,
+    cross_val_score,
+)
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import ClassifierTags
 from sklearn.utils.estimator_checks import check_estimator, parametrize_with_checks
@@ -123,7 +128,11 @@ def test_moabb_within_session(return_epochs, tmp_path, monkeypatch):
     )
     results = evaluation.process({"ours": make_pipeline(p3.P300Classifier())})
     assert len(results) == 1
-    assert 0.1 < results["score"].iloc[0] < 0.9  # the fake data is noise
+    # The fake data is noise, so the score is compared with the same folds' by hand.
+    X, y, _ = P300().get_data(dataset, [1], return_epochs=return_epochs)
+    folds = StratifiedKFold(5, shuffle=True, random_state=0)
+    own = cross_val_score(p3.P300Classifier(), X, y, cv=folds, scoring="roc_auc")
+    assert results["score"].iloc[0] == pytest.approx(own.mean(), abs=1e-4)
 
 
 def test_the_papers_pipeline_with_pandas_output(train):

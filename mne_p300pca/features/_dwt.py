@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 import pywt
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_array, check_is_fitted
 
 from ..core import Array, EpochsLike, EpochsTransformer, Sharing, check_number
 
@@ -117,6 +117,32 @@ class DWTFeatures(EpochsTransformer, auto_wrap_output_keys=("transform",)):
         if self._matrix is None:
             return np.array([np.hstack(self._bands(epoch)).ravel() for epoch in data])
         return (data.reshape(-1, data.shape[2]) @ self._matrix).reshape(len(data), -1)
+
+    def inverse_transform(self, X: Any) -> Array:
+        """Return the smallest signals that have these features.
+
+        Parameters
+        ----------
+        X : array, shape (n_epochs, n_features)
+            Features, or a linear model's pattern over them.
+
+        Returns
+        -------
+        array, shape (n_epochs, n_channels, n_times)
+            The signals, without the bands that were left out.
+        """
+        check_is_fitted(self, "bands_")
+        features = check_array(X, dtype=np.float64)
+        n_channels, size = self.signature_.n_channels, sum(self._sizes)
+        if features.shape[1] != n_channels * size:
+            raise ValueError(
+                f"Got {features.shape[1]} features, but fit gave {n_channels * size}."
+            )
+        matrix = self._matrix
+        if matrix is None:
+            matrix = np.hstack(self._bands(np.eye(self.signature_.n_times)))
+        # Padding makes a few features all but repeat each other.
+        return features.reshape(-1, n_channels, size) @ np.linalg.pinv(matrix, 1e-3)
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Name each feature by channel, band and position, as in ``Pz_A5_0``."""

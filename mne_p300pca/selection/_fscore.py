@@ -183,6 +183,13 @@ class FScoreFeatureSelector(SelectorMixin, FeatureInput, BaseEstimator):
         support = self._get_support_mask()
         return self._read_features(X, reset=False)[:, support]
 
+    def inverse_transform(self, X: Any) -> Array:
+        """Put zeros for the dropped features, in the shape that ``fit`` saw."""
+        features = super().inverse_transform(X)
+        if self.signature_ is None:
+            return features
+        return features.reshape(len(features), self.signature_.n_channels, -1)
+
     def _get_support_mask(self) -> Array:  # the hook that SelectorMixin documents
         check_is_fitted(self, "support_")
         return self.support_

@@ -30,6 +30,9 @@ class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
         The non-target and the target label.
     coef_ : array, shape (n_features,)
         The posterior mean of the weights.
+    patterns_ : array, shape (n_features,)
+        How each feature changes with the score (Haufe et al. 2014). Unlike the weights,
+        it shows the response.
     bias_ : float
         The posterior mean of the regression's bias.
     intercept_ : float
@@ -98,7 +101,10 @@ class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
         self.alpha_ = posterior.alpha
         self.beta_ = posterior.beta
         self.log_evidence_ = posterior.log_evidence
-        residual = targets - (X @ self.coef_ + self.bias_)
+        fitted = X @ self.coef_ + self.bias_
+        centred = weights * (fitted - np.average(fitted, weights=weights))
+        self.patterns_ = centred @ X / (centred @ fitted or 1.0)
+        residual = targets - fitted
         left_out = targets - residual / (1 - leverage * weights.clip(max=1))
         self.slope_, offset = fit_sigmoid(left_out, is_target, weights)
         self.intercept_ = self.bias_ + offset / self.slope_
