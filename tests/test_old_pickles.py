@@ -56,7 +56,7 @@ def test_single_trials_are_measured_as_before(third):
     found = erp.measure(third["epochs"])
     for name, values in third["trials"].items():
         np.testing.assert_allclose(found[name], values, rtol=1e-6)
-    assert erp.compare(third["epochs"], [0] * 6)["latency_se"].notna().all()
+    assert erp.compare(third["epochs"], [0] * 6)["amplitude_se"][0] > 0
 
 
 def test_a_speller_goes_on_choosing_its_flashes(third):

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.fft import dct
-from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
 
-from ..core import Array, delayed_by, flat, fold_labels
+from ..core import Array, delayed_by, flat, fold_labels, loudness_weights
 from ._background import Whitener, fit_whitener
 
 #: How far back the background's model looks, in seconds.
@@ -24,6 +23,8 @@ _N_ROUNDS = 2
 _GAIN_VARIANCES = (0.02, 0.05, 0.1, 0.2, 0.4)
 #: The background epochs that set the scale of the noise.
 _N_QUIET = 600
+#: A log likelihood within this of the highest is inside its 95% interval.
+_TOP = 1.92
 
 
 @dataclass
@@ -121,32 +122,25 @@ class JitterModel:
         variance = (weights * (gains**2 + doubt)).sum(axis=1) - gain**2
         return Posterior(weights, gains, lag, lag_sd, gain, variance)
 
-    def group(self, matches: Matches) -> tuple[Array, Array]:
-        """Return the likeliest mean lag and gain of some trials, then of resamples."""
-        size = len(matches.product)
-        counts = np.random.default_rng(0).multinomial(size, np.ones(size) / size, 300)
-        counts[0] = 1
-        centres = np.linspace(self.lags[0], self.lags[-1], 301)
-        gains = np.linspace(-1, 4, 51)
-        width = max(np.sqrt(self._prior @ self.lags**2), self.lags[1] - self.lags[0])
-        priors = softmax(-(((self.lags - centres[:, None]) / width) ** 2) / 2, axis=1)
-        fine = np.linspace(gains[0], gains[-1], 2001)
-        gain = np.ones(1)
-        fits = [matches.likelihood(self._gain_variance, mean)[0] for mean in gains]
-        for _ in range(2):
-            fit = matches.likelihood(self._gain_variance, gain[0])[0]
-            best = (counts @ _integrate(fit, priors)).argmax(axis=1)
-            curves = np.hstack([_integrate(fit, priors[best[:1]]) for fit in fits])
-            gain = fine[
-                CubicSpline(gains, counts @ curves, axis=1)(fine).argmax(axis=1)
-            ]
-        return centres[best], gain
+    def whitened(self, trials: Array) -> tuple[Array, Array]:
+        """Return binned epochs with white noise, and a weight that is low if loud.
+
+        All of an epoch counts for that. Near the component alone, an unusual latency
+        would pass for noise.
+        """
+        white = self._whiten(trials)
+        rest = white - self._whiten(self._outside[None]) - self._mean
+        return white, loudness_weights(np.einsum("ijk,ijk->i", rest, rest))
+
+    def delayed(self, template: Array) -> Array:
+        """Return a flat copy of a template for each lag."""
+        return flat(template @ self._delays)
 
     def _match(self, white: Array, folds: Array) -> Matches:
         product, energy = np.zeros((2, len(white), _N_LAGS))
         for fold in np.unique(folds):
             rows = folds == fold
-            delayed = flat(self._templates[fold] @ self._delays)
+            delayed = self.delayed(self._templates[fold])
             product[rows] = flat(white[rows] - self._fixed[fold]) @ delayed.T
             energy[rows] = (delayed**2).sum(axis=1)
         noise = self._noise * self._loudness(white - self._mean)[:, None]
@@ -225,7 +219,7 @@ class JitterModel:
         less the template blurred by that width. That errs upward for a weak response
         instead, so the smaller of the two stands.
         """
-        delayed = [flat(template @ self._delays) for template in self._templates]
+        delayed = [self.delayed(template) for template in self._templates]
         grams = np.array([part @ part.T for part in delayed])
         precision = matches.energy[:, :1] / grams[self.folds, :1, 0]
         centred = matches.product - precision * matches.product.sum(0) / precision.sum()
@@ -238,6 +232,10 @@ class JitterModel:
             curve[index] -= (mean @ prior).sum() / 2
         self._spread_prior = self._priors[min(curve.argmax(), self._width)] + 1e-300
         self.spread = float(np.sqrt(self._spread_prior @ self.lags**2))
+        # The true spread lies about between the two, and within the curve's top.
+        fitting = [self._width, *np.flatnonzero(curve >= curve.max() - _TOP)]
+        #: How far apart the spreads are that fit these trials.
+        self.spread_doubt = float(np.ptp(np.sqrt(self._priors[fitting] @ self.lags**2)))
 
 
 def _integrate(fit: Array, priors: Array) -> Array:

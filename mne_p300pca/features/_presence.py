@@ -24,7 +24,7 @@ def chance_of_none(windows: Array, is_target: Array | None) -> float:
     else:
         classes = (np.flatnonzero(is_target == label) for label in (True, False))
         chosen = np.concatenate([rows[:: -(-len(rows) // _MOST)] for rows in classes])
-        windows = windows[chosen] - np.median(windows[chosen[::3]], axis=0)
+        windows = windows[chosen] - np.median(windows[:: len(windows) // 300 + 1], 0)
         centred = is_target[chosen] - is_target[chosen].mean()
         contrasts = rng.permuted(np.tile(centred, (_N_SHUFFLES + 1, 1)), axis=1)
         contrasts[0] = centred

@@ -1,11 +1,13 @@
 """The latency and amplitude of a component in each single trial."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import mne
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
+from sklearn.utils.validation import check_is_fitted
 
 from ..core import (
     Array,
@@ -22,12 +24,21 @@ from ..core import (
     read_labels,
     warn,
 )
+from ._conditions import (
+    COLUMNS,
+    LEAST_TRIALS,
+    Anchor,
+    Templates,
+    compare_groups,
+    find_anchor,
+)
 from ._jitter import JitterModel, Matches, Posterior
 from ._peaks import largest_peak
 from ._presence import chance_of_none
 
 _BIN_RATE = 50.0
-_LEAST_TRIALS = 4
+#: No spread is given if spreads further apart than this fit the trials, in seconds.
+_SPREAD_DOUBT = 0.02
 _SIGNS = {"auto": (1, -1), "positive": (1,), "negative": (-1,)}
 
 
@@ -42,7 +53,8 @@ class SingleTrialERP(EpochsTransformer):
     window : tuple of float
         The whole of the component, in seconds. What lies outside it stays fixed.
     polarity : "auto" | "positive" | "negative"
-        The peak that latency and amplitude refer to. By default the clearest.
+        The peak that latency and amplitude refer to. By default the clearest, with a
+        warning if that is negative. For the P300, choose ``"positive"``.
     channel : str | int | None
         The older name of ``picks``.
     pos_label : int | str | bool | None
@@ -67,8 +79,10 @@ class SingleTrialERP(EpochsTransformer):
     latency_, amplitude_ : float
         The peak of ``evoked_`` there, in seconds and in the unit of the input.
     latency_spread_ : float
-        The standard deviation of the true latency across trials, in seconds. For a
-        weak response it can be far too low.
+        The standard deviation of the true latency across trials, in seconds. It is NaN
+        where the trials are too few or too weak to tell it to within 20 ms.
+    wave_ : str
+        The wave that is measured, in words, such as ``"positive at Pz, 380 ms"``.
     evoked_, unaligned_ : mne.Evoked
         The average with the latency corrected, and without. With labels, both are of
         the targets less the non-targets.
@@ -89,8 +103,9 @@ class SingleTrialERP(EpochsTransformer):
 
     sweep_sharing = Sharing()
 
-    #: An earlier release pickled it without this.
+    #: An earlier release pickled it without these.
     picks: Picks | None = None
+    _groups: tuple[Templates, Anchor] | None = None
 
     def __init__(
         self,
@@ -120,8 +135,8 @@ class SingleTrialERP(EpochsTransformer):
         hits = np.ones(len(data), bool)
         if y is not None:
             hits = read_labels(y, len(data), self.pos_label)[1]
-        if min(hits.sum(), (~hits).sum() or np.inf) < _LEAST_TRIALS:
-            raise ValueError(f"It needs at least {_LEAST_TRIALS} epochs of each kind.")
+        if min(hits.sum(), (~hits).sum() or np.inf) < LEAST_TRIALS:
+            raise ValueError(f"It needs at least {LEAST_TRIALS} epochs of each kind.")
         span = signature.times[signature.window(self.window)][[0, -1]]
         self._bin = max(1, round(signature.rate / _BIN_RATE))
         if np.ptp(span) * signature.rate < 3 * self._bin:
@@ -131,7 +146,8 @@ class SingleTrialERP(EpochsTransformer):
         trials = data[hits] - common
         self._common = bin_means(common + np.zeros(data.shape[1:]), self._bin)
         with one_thread():
-            found = self._fit_model(self._binned(data), hits, span)
+            binned = self._binned(data)
+            found = self._fit_model(binned, hits, span)
             aligned = trials.mean(axis=0)
             mean = aligned
             if found is not None:
@@ -139,7 +155,15 @@ class SingleTrialERP(EpochsTransformer):
         self.found_ = self._find_peak(aligned, trials) and found is not None
         self.latency_spread_ = np.nan
         if self.found_:
-            self.latency_spread_ = self._model.spread
+            if self._model.spread_doubt <= _SPREAD_DOUBT:
+                self.latency_spread_ = self._model.spread
+            if self.polarity == "auto" and self.amplitude_ < 0:
+                warn(
+                    f"The clearest wave is negative ({self.channel_}, "
+                    f"{1e3 * self.latency_:.0f} ms), so that is what is measured. For "
+                    "the P300 set polarity='positive', and for this wave 'negative'."
+                )
+            self._groups = self._fit_groups(binned[hits], binned[~hits], trials)
         else:
             aligned = mean
             self.latency_ = np.nan
@@ -152,6 +176,15 @@ class SingleTrialERP(EpochsTransformer):
         self.evoked_ = self._evoked(aligned, len(trials), "Latency corrected")
         self.unaligned_ = self._evoked(mean, len(trials), "Average")
         return self
+
+    @property
+    def wave_(self) -> str:
+        """The wave that is measured, in words."""
+        check_is_fitted(self, "found_")
+        if not self.found_:
+            return "none"
+        sign = "positive" if self.amplitude_ > 0 else "negative"
+        return f"{sign} at {self.channel_}, {1e3 * self.latency_:.0f} ms"
 
     def measure(self, X: EpochsLike) -> pd.DataFrame:
         """Measure each epoch, taking it to hold the component.
@@ -195,8 +228,11 @@ class SingleTrialERP(EpochsTransformer):
         Returns
         -------
         pandas.DataFrame
-            For each condition: ``n_trials``, ``latency`` and ``amplitude``, and their
-            bootstrap standard errors ``latency_se`` and ``amplitude_se``.
+            For each condition: ``n_trials``, ``latency`` and ``amplitude``, and how
+            each differs from the first condition's, ``latency_change`` and
+            ``amplitude_change``. Each has a standard error, such as ``latency_se``.
+            Much of a level's error is common to all conditions, so a change is known
+            better than its two levels. A condition without a clear wave has no latency.
         """
         batch = self._input(X)
         if isinstance(by, str):
@@ -206,14 +242,18 @@ class SingleTrialERP(EpochsTransformer):
         if len(by) != len(batch.data):
             raise ValueError(f"Got {len(by)} conditions for {len(batch.data)} epochs.")
         groups = pd.Series(range(len(by))).groupby(np.asarray(by)).indices
-        table = pd.DataFrame(
-            np.nan,
-            pd.Index(groups, name=getattr(by, "name", None)),
-            ["latency", "latency_se", "amplitude", "amplitude_se"],
-        )
+        table = pd.DataFrame(np.nan, range(len(groups)), COLUMNS)
         if self.found_:
-            matches = self._match(batch)
-            table[:] = [self._condition(matches, rows) for rows in groups.values()]
+            binned = self._binned(batch.data)
+            if self._groups is None:  # an old pickle learns them from these trials
+                templates, anchor = self._fit_groups(binned, binned[:0], batch.data)
+                seen = np.arange(len(binned))
+            else:
+                templates, anchor = self._groups
+                seen = self._places(binned)
+            curves = templates.match(binned, seen)
+            table = compare_groups(curves, list(groups.values()), anchor)
+        table.index = pd.Index(groups, name=getattr(by, "name", None))
         table.insert(0, "n_trials", [len(rows) for rows in groups.values()])
         return table
 
@@ -248,9 +288,15 @@ class SingleTrialERP(EpochsTransformer):
 
     def _match(self, batch: Batch) -> Matches:
         binned = self._binned(batch.data)
+        seen = self._places(binned)
+        return self._model.match(
+            binned, np.where(seen < 0, -1, self._model.folds[seen])
+        )
+
+    def _places(self, binned: Array) -> Array:
+        """Return each epoch's place among the trials that ``fit`` saw, or -1."""
         gap, nearest = KDTree(self._seen).query(_fingerprints(binned))
-        seen = gap <= 1e-5 * np.median(np.abs(self._seen))
-        return self._model.match(binned, np.where(seen, self._model.folds[nearest], -1))
+        return np.where(gap <= 1e-5 * np.median(np.abs(self._seen)), nearest, -1)
 
     def _aligned(self, trials: Array, span: Array) -> Array:
         """Average over all likely latencies: the likeliest would align the noise."""
@@ -278,19 +324,23 @@ class SingleTrialERP(EpochsTransformer):
         self.amplitude_ = float(average[channel, index[best]])
         return bool(heights[best] > 0)
 
-    def _condition(self, matches: Matches, rows: Array) -> list[float]:
-        lags, gains = self._model.group(
-            Matches(matches.product[rows], matches.energy[rows])
+    def _fit_groups(
+        self, binned: Array, others: Array, trials: Array
+    ) -> tuple[Templates, Anchor]:
+        """Learn what ``compare`` needs, from binned trials and from whole ones."""
+        times = self.signature_.times
+        span = times[self.signature_.window(self.window)][[0, -1]]
+        taper = _taper(bin_means(times, self._bin), span)
+        templates = Templates(self._model, binned, others, taper)
+        sign = np.sign(self.amplitude_)
+        anchor = find_anchor(
+            templates.match(binned, np.arange(len(binned))),
+            sign * trials[:, self.signature_.names.index(self.channel_)],
+            times,
+            (self.latency_, abs(self.amplitude_)),
+            np.sqrt(1 + len(binned) / (len(others) or np.inf)),
         )
-        errors = np.std([lags, abs(self.amplitude_) * gains], axis=1)
-        if len(rows) < _LEAST_TRIALS:
-            errors[:] = np.nan
-        return [
-            self.latency_ + lags[0],
-            errors[0],
-            self.amplitude_ * gains[0],
-            errors[1],
-        ]
+        return templates, replace(anchor, scale=sign * anchor.scale)
 
     def _evoked(self, data: Array, count: int, comment: str) -> mne.Evoked:
         signature = self.signature_

@@ -10,9 +10,6 @@ from ..evaluation import Peak, fit_trials, targets_of
 from ..pca import SSPRPCA
 from ._page import Page
 
-#: A spread is in doubt if single latencies are less certain by this many ms.
-_DOUBTFUL = 15
-
 
 def add_trials(
     page: Page, epochs: mne.BaseEpochs, p300: Peak | None, channel: str
@@ -24,19 +21,23 @@ def add_trials(
         if not erp.found_:
             raise ValueError("No component from 250 to 650 ms is clear enough to time.")
         doubt = 1e3 * erp.measure(targets)["latency_sd"].median()
-        is_weak = bool(doubt > 1e3 * erp.latency_spread_ + _DOUBTFUL)
+        is_weak = bool(np.isnan(erp.latency_spread_))
+        wave = f"The wave that is timed is {erp.wave_}."
+        if erp.amplitude_ < 0:
+            wave += " It is no P300, unless the reference inverts it."
         page.figure(
             title,
             viz.plot_sorted_trials(erp, targets, show=False),
-            "Each target, sorted by SingleTrialERP's latency, which is typically "
-            f"uncertain by {doubt:.0f} ms. Sorting gives noise some slope too.",
+            f"{wave} Each target, sorted by SingleTrialERP's latency, which is "
+            f"typically uncertain by {doubt:.0f} ms. Sorting gives noise some slope "
+            "too.",
         )
         page.figure(
             "Latency",
             viz.plot_alignment(erp, show=False),
             "Targets less non-targets. The spread is the standard deviation of the "
             "latency across trials, with the noise of measuring it taken out."
-            + " These trials are too weak to rule out a much larger spread."
+            + " These trials are too few or too weak to tell it."
             * is_weak,
         )
     with page.part("Denoised trials") as title:

@@ -85,6 +85,7 @@ def plot_sorted_trials(
         axes.plot(table[by], rows, color="#15803d", label=plain(by), scalex=False)
     axes.set(xlabel="Time (s)", ylabel=f"Trials, by {plain(by)}")
     axes.set_ylim(0.5, len(image) + 0.5)
+    axes.set_title(f"Peak: {plain(erp.wave_)}")
     axes.legend(loc="upper left")
     mean = f", means of {smooth} trials" if smooth > 1 else ""
     figure.colorbar(drawn, label=f"{plain(erp.channel_)} (µV){mean}")
@@ -120,10 +121,10 @@ def plot_alignment(
     axes.axhline(0, color="0.7", lw=0.5)
     title = "No component was found"
     if erp.found_:
-        title = (
-            f"Peak at {1e3 * erp.latency_:.0f} ms, "
-            f"spread {1e3 * erp.latency_spread_:.0f} ms"
-        )
+        spread = f"spread {1e3 * erp.latency_spread_:.0f} ms"
+        if np.isnan(erp.latency_spread_):
+            spread = "too weak to tell the spread"
+        title = f"Peak: {plain(erp.wave_)}; {spread}"
     axes.set(title=title, xlabel="Time (s)", ylabel=f"{plain(erp.channel_)} (µV)")
     axes.set_xlim(erp.evoked_.times[[0, -1]])
     axes.legend(frameon=False)

@@ -38,6 +38,7 @@ def simulate(n=300, at=0.42, jitter=0.03, size=8.0, early=0.0, width=0.05, seed=
     ],
     ids=["P300", "a large fixed response before it", "N400", "N200"],
 )
+@pytest.mark.filterwarnings("ignore:The clearest wave is negative")
 def test_the_known_answer(window, options):
     epochs, latency, amplitude = simulate(**options)
     erp = p3.SingleTrialERP(window).fit(epochs)
@@ -59,6 +60,19 @@ def test_the_known_answer(window, options):
     assert left < 0.7 * found["latency"].std()
 
 
+def test_a_negative_wave_is_named():
+    epochs = simulate(size=-8)[0]
+    with pytest.warns(RuntimeWarning, match="negative .Pz.*polarity='positive'"):
+        erp = p3.SingleTrialERP().fit(epochs)
+    assert erp.wave_.startswith("negative at Pz, 4")
+    assert erp.compare(epochs, np.arange(300) % 2)["amplitude"].max() < -6e-6
+    for figure in (
+        p3.viz.plot_alignment(erp, show=False),
+        p3.viz.plot_sorted_trials(erp, epochs, show=False),
+    ):
+        assert erp.wave_ in figure.axes[0].get_title()
+
+
 def test_without_jitter_the_spread_is_near_zero():
     erp = p3.SingleTrialERP().fit(simulate(jitter=0)[0])
     assert erp.latency_spread_ < 0.007
@@ -69,7 +83,8 @@ def test_without_a_spread_the_average_is_left_as_it_is():
         p3.SingleTrialERP().fit(simulate(100, jitter=0, size=3, seed=seed)[0])
         for seed in range(6)
     ]
-    still = [erp for erp in fits if erp.latency_spread_ < 0.002]
+    assert np.isnan([erp.latency_spread_ for erp in fits]).all()  # too weak to tell
+    still = [erp for erp in fits if erp._model.spread < 0.002]
     assert still
     for erp in still:
         change = abs(erp.evoked_.data - erp.unaligned_.data).max()
@@ -94,6 +109,7 @@ def test_noise_is_not_taken_for_a_component(labelled):
 
 
 @pytest.mark.parametrize(("shift", "factor"), [(0.03, 1), (0, 1.2), (0, 1)])
+@pytest.mark.filterwarnings("ignore:Most epochs")
 def test_conditions_come_back_at_their_size(shift, factor):
     first = simulate(500, at=0.41)[0].get_data()
     second = simulate(500, at=0.41 + shift, size=8 * factor, seed=1)[0].get_data()

@@ -28,6 +28,7 @@ def trial_table(
         "latency_sd_ms": 1e3 * found["latency_sd"],
         "amplitude_uv": 1e6 * found["amplitude"],
         "channel": erp.channel_,
+        "polarity": "negative" if erp.amplitude_ < 0 else "positive",
     }
     measured = pd.DataFrame(measures)[targets_of(epochs) & erp.found_]
     return (
