@@ -43,7 +43,7 @@ def study(args: Namespace, say: Say) -> None:
     make_study_report(table, folder / "report.html", settings=settings, overwrite=True)
     for row in table.to_dict("records"):
         if isinstance(row["error"], str):
-            say(f"{row['person']}: failed. {as_flags(row['error'])}")
+            say(f"{row['person']}: not evaluated. {as_flags(row['error'])}")
         else:
             doubt = (
                 f", with warnings: {as_flags(row['warnings'])}"

@@ -1,6 +1,7 @@
 """Readers of recordings.
 
 ``_one_file`` takes a file through its steps, and ``_read`` joins and cuts the files.
+``people`` does that for everyone in a study.
 Each folder imports only from those after it: ``steps``, ``formats``, ``markers``,
 ``recording``.
 """
@@ -16,6 +17,9 @@ from ._raw import (
 from ._read import inspect, read_continuous, read_flashes
 from .formats._typed import has_chosen_flashes
 from .formats._uci import read_uci_eeg
+from .people._finding import find_people
+from .people._running import Job, run_people
+from .people._storing import PersonRecord
 
 __all__ = [
     "Description",

@@ -24,7 +24,9 @@ from ..core import (
     copied_epochs,
     copies_finding,
     cut_runs,
+    damaged_epochs,
     data_channels,
+    is_plausible,
     join_tables,
     log_level,
     logger,
@@ -231,6 +233,13 @@ def _examine_together(files: list[ReadFile], epochs: SliceableEpochs) -> None:
     picks = [epochs.ch_names.index(name) for name in data_channels(epochs.info)]
     is_copy = copied_epochs(epochs.get_data(copy=False), picks)
     tell_finding(first, copies_finding(is_copy))
+    n_damaged = damaged_epochs(epochs.get_data(copy=False), picks).sum()
+    if n_damaged and is_plausible(first.amplitude):  # else the unit was warned of
+        tell_finding(
+            first,
+            f"{n_damaged} of the {len(epochs)} epochs are no plausible EEG: they are "
+            "flat, or vary by over 5 mV. They ruin averages: drop them with reject=.",
+        )
     labels = epochs.metadata["target"].dropna().to_numpy(bool)
     finding = apart_finding(labels)
     if not any(finding in file.description.findings for file in files):

@@ -5,13 +5,14 @@ from __future__ import annotations
 import html
 import platform
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import mne
+import pandas as pd
 
 from .._version import __version__
 from ..core import write_atomically
@@ -40,6 +41,21 @@ class Page:
         table = f'<table class="table table-sm table-striped">{body}</table>'
         self._add(title, f"<p>{html.escape(note)}</p>{table}")
 
+    def frame(
+        self,
+        title: str,
+        table: pd.DataFrame,
+        columns: Mapping[str, tuple[str, str]],
+        note: str = "",
+    ) -> None:
+        """Show those ``columns`` that a table has, each with its heading and format."""
+        shown = {name: column for name, column in columns.items() if name in table}
+        cells = [
+            [_cell(row[name], form) for name, (_, form) in shown.items()]
+            for row in table.to_dict("records")
+        ]
+        self.table(title, [[heading for heading, _ in shown.values()], *cells], note)
+
     def figure(self, title: str, figure: Figure, caption: str) -> None:
         import matplotlib.pyplot as plt
 
@@ -63,6 +79,12 @@ class Page:
 
     def _add(self, title: str, content: str) -> None:
         self.report.add_html(content, title, tags=("p300",), replace=True)
+
+
+def _cell(value: Any, form: str) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if pd.isna(value) else form.format(value)
 
 
 def versions() -> str:

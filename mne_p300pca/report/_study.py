@@ -18,14 +18,16 @@ _SHOWN = {
     "person": ("Person", "{}"),
     "n_flashes": ("Flashes", "{}"),
     "auc": ("AUC", "{:.3f}"),
+    "interval_low": ("95% interval from", "{:.3f}"),
+    "interval_high": ("95% interval to", "{:.3f}"),
     "chance_auc": ("Chance limit", "{:.3f}"),
-    "accuracy_1": ("Right, 1 repetition", "{:.0%}"),
-    "accuracy_5": ("Right, 5", "{:.0%}"),
-    "p300_found": ("Clear P300", "{}"),
-    "p300_amplitude_uv": ("µV", "{:.1f}"),
-    "p300_latency_ms": ("ms", "{:.0f}"),
-    "latency_spread_ms": ("Spread, ms", "{:.0f}"),
-    "p300_channel": ("At", "{}"),
+    "accuracy_1": ("Right from 1 repetition", "{:.0%}"),
+    "accuracy_5": ("Right from 5 repetitions", "{:.0%}"),
+    "p300_found": ("P300 found", "{}"),
+    "p300_channel": ("Peak channel", "{}"),
+    "p300_amplitude_uv": ("Peak amplitude (µV)", "{:.1f}"),
+    "p300_latency_ms": ("Peak latency (ms)", "{:.0f}"),
+    "latency_spread_ms": ("Latency spread (ms)", "{:.0f}"),
 }
 
 
@@ -92,16 +94,14 @@ def make_study_report(
             "The same people and folds for each method. p is from Wilcoxon's "
             "signed-rank test, with Holm's correction over the pairs.",
         )
-    shown = {key: form for key, form in _SHOWN.items() if key in study}
-    cells = [
-        [
-            "" if pd.isna(row[key]) else form.format(row[key])
-            for key, (_, form) in shown.items()
-        ]
-        for row in study.to_dict("records")
-    ]
-    page.table("People", [[name for name, _ in shown.values()], *cells])
-    for column, name in (("error", "Failures"), ("warnings", "Warnings")):
+    page.frame(
+        "People",
+        study,
+        _SHOWN,
+        "The peak is the clearest positive difference. Its latency's spread is given "
+        "only for a P300 whose single trials are strong enough to tell it.",
+    )
+    for column, name in (("error", "Set aside or failed"), ("warnings", "Warnings")):
         if len(told := study[study[column].notna() & (study[column] != "")]):
             page.table(name, told[["person", column]].to_numpy())
     page.table(
@@ -116,6 +116,8 @@ def study_lines(study: pd.DataFrame) -> list[str]:
     """Sum a study up in plain words."""
     done = study.dropna(subset="auc")
     lines = [f"Evaluated {len(done)} of {len(study)} people."]
+    if others := study["person"][study["auc"].isna()].tolist():
+        lines[0] += f" Set aside or failed: {', '.join(others)}."
     if not len(done):
         return lines
     auc = done["auc"]

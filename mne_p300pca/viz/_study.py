@@ -68,7 +68,7 @@ def plot_grand_average(
         panel.set_xlabel("Time (s)")
     grid[0, 0].set_ylabel("Amplitude (µV)")
     lines = grid[0, 0].get_legend_handles_labels()[0]
-    figure.legend(lines, ["Non-target", "Target"])
+    grid[0, 0].legend(lines, ["Non-target", "Target"], frameon=False, fontsize="small")
     return finish(figure, show)
 
 

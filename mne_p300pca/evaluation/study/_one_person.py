@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from ...core import collect_warnings, data_channels, one_thread
+from ...core import as_sliceable, data_channels, huge_waves, without_damage
 from ...io import read_flashes
 from ..person._evaluate import evaluate, labelled, targets_of
 from ..person._response import find_peaks
 from ..person._trials import fit_trials
-from ._people import fingerprint, keywords_of
 from ._results import RESULT_VERSION, PersonResult
 
 _MIDLINE = ("Fz", "Cz", "Pz", "Oz")
 #: The rate at which mean responses are stored, in Hz.
 _WAVE_RATE = 100
+#: Two peaks at one channel are of one wave if they are this close, in seconds.
+_SAME_WAVE = 0.05
 #: The name of each person's own channel among the stored responses.
 _CLEAREST = "Each person's clearest channel"
 
@@ -27,33 +28,21 @@ class Settings(NamedTuple):
     methods: list[tuple[str, Any]]
     split: str
     n_folds: int
+    version: int = RESULT_VERSION
 
 
-def evaluate_person(
-    name: str,
-    source: Any,
-    options: dict[str, Any],
-    settings: Settings,
-    stored: PersonResult | None,
-) -> PersonResult:
-    """Evaluate one person, unless the stored result is of the same files."""
-    told: list[str] = []
-    try:
-        keywords = keywords_of(source, options, told)
-        result = PersonResult(name, fingerprint(keywords, (RESULT_VERSION, *settings)))
-        if stored is not None and stored.fingerprint == result.fingerprint:
-            return stored
-        # One thread, so that the figures do not depend on the number of workers.
-        with collect_warnings(told, silent=True), one_thread():
-            epochs = labelled(read_flashes(**keywords, verbose="warning"))
-            _add_decoding(result, epochs, settings)
-            _add_response(result, epochs)
-    except (ValueError, OSError, ImportError) as error:
-        result = PersonResult(name, error=str(error))
-    except Exception as error:  # whatever it is, the others go on
-        result = PersonResult(name, error=f"{type(error).__name__}: {error}")
-    result.warnings = " ".join(told)
-    return result
+def evaluate_person(result: PersonResult, source: Any, settings: Settings) -> None:
+    """Fill in a person's result, from their Epochs or from keywords of the reader."""
+    epochs = sound_flashes(source)
+    _add_decoding(result, epochs, settings)
+    _add_response(result, epochs)
+
+
+def sound_flashes(source: Any) -> mne.BaseEpochs:
+    """Return a person's labelled flashes, if they are plausible EEG."""
+    if not isinstance(source, mne.BaseEpochs):
+        source = read_flashes(**source, verbose="warning")
+    return labelled(without_damage(as_sliceable(source)))
 
 
 def _add_decoding(
@@ -71,6 +60,7 @@ def _add_decoding(
             result.n_flashes = len(found.flashes)
             result.n_targets = int(found.flashes["target"].sum())
             result.chance_auc = found.chance_auc
+            result.interval_low, result.interval_high = found.auc_interval
             if found.curve is not None and len(found.attended or ()) > 1:
                 result.accuracies = found.curve["accuracy"].tolist()
         result.aucs[method] = found.auc
@@ -84,9 +74,12 @@ def _add_response(result: PersonResult, epochs: mne.BaseEpochs) -> None:
         result.p300_channel = p300.channel
         result.p300_amplitude_uv = 1e6 * p300.volts
         result.p300_latency_ms = 1e3 * p300.time
-    with suppress(ValueError):  # too few targets, or the window is too short
-        spread = 1e3 * fit_trials(epochs, p300).latency_spread_
-        result.latency_spread_ms = None if np.isnan(spread) else spread
+    if p300 is not None and p300.significant:
+        with suppress(ValueError):  # too few targets, or the window is too short
+            erp = fit_trials(epochs, p300)
+            is_same = abs(erp.latency_ - p300.time) <= _SAME_WAVE
+            if is_same and np.isfinite(erp.latency_spread_):
+                result.latency_spread_ms = 1e3 * erp.latency_spread_
 
     channels = {name: name for name in _MIDLINE if name in data_channels(epochs.info)}
     channels[_CLEAREST] = (p300 or clearest).channel
@@ -96,8 +89,12 @@ def _add_response(result: PersonResult, epochs: mne.BaseEpochs) -> None:
     is_target = targets_of(epochs)
     waves = {}
     for title, name in channels.items():
-        data = 1e6 * epochs.get_data([epochs.ch_names.index(name)])[:, 0]
-        means = (data[members].mean(axis=0) for members in (is_target, ~is_target))
+        data = epochs.get_data([epochs.ch_names.index(name)])[:, 0]
+        sound = ~huge_waves(data)  # one failed channel must not ruin the group's mean
+        classes = [sound & is_target, sound & ~is_target]
+        if not np.any(classes, axis=1).all():
+            continue
+        means = (1e6 * data[members].mean(axis=0) for members in classes)
         waves[title] = [
             np.interp(times, epochs.times, mean).round(3).tolist() for mean in means
         ]

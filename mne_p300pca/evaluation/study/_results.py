@@ -1,34 +1,31 @@
-"""A person's results in a study: their fields, their file, and the table of all."""
+"""A person's results in a study: their fields, and the table of all."""
 
-import hashlib
 import json
-import re
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import zip_longest
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...core import write_atomically
+from ...io import PersonRecord
 
 #: Changes whenever a stored result would come out otherwise.
-RESULT_VERSION = 5
+RESULT_VERSION = 6
 #: Where a study's table keeps the mean responses.
 _RESPONSES = "responses"
 
 
 @dataclass
-class PersonResult:
+class PersonResult(PersonRecord):
     """What was found for one person. Whatever could not be measured is None."""
 
-    person: str
-    #: A digest of the files and the settings that the figures come from.
-    fingerprint: str | None = None
     n_flashes: int | None = None
     n_targets: int | None = None
     chance_auc: float | None = None
+    #: The 95% interval of the first method's AUC.
+    interval_low: float | None = None
+    interval_high: float | None = None
     #: The AUC of each method, by its name.
     aucs: dict[str, float] = field(default_factory=dict)
     #: The first method's share of right characters, from 1, 2... repetitions.
@@ -40,46 +37,6 @@ class PersonResult:
     latency_spread_ms: float | None = None
     #: ``times``, and for a few channels the target and non-target ``microvolts``.
     responses: dict[str, Any] | None = None
-    warnings: str = ""
-    error: str | None = None
-
-
-class ResultStore:
-    """Keeps each finished person in a file of their own, if there is a folder."""
-
-    def __init__(self, folder: Path | None) -> None:
-        self._folder = folder and folder / "people"
-        self._stored: dict[str, str | None] = {}
-        if self._folder is not None:
-            self._folder.mkdir(parents=True, exist_ok=True)
-
-    def load(self, person: str) -> PersonResult | None:
-        """Return a stored result, unless it is missing, damaged or out of date."""
-        if self._folder is None:
-            return None
-        try:
-            path = self._folder / _file_name(person)
-            result = PersonResult(**json.loads(path.read_bytes()))
-        except (OSError, ValueError, TypeError):
-            return None
-        if result.person != person or not result.responses:
-            return None
-        self._stored[person] = result.fingerprint
-        return result
-
-    def save(self, result: PersonResult) -> None:
-        """Store a result that is new and no failure."""
-        is_new = result.fingerprint != self._stored.get(result.person)
-        if self._folder is not None and is_new and result.error is None:
-            path = self._folder / _file_name(result.person)
-            write_atomically(path, json.dumps(asdict(result)), overwrite=True)
-
-
-def _file_name(person: str) -> str:
-    """Name a file after a person, whatever characters their name has."""
-    digest = hashlib.sha256(person.encode(errors="replace")).hexdigest()[:12]
-    readable = re.sub(r"[^A-Za-z0-9-]", "_", person)[:40]
-    return f"{readable}-{digest}.json"
 
 
 def study_table(results: list[PersonResult], methods: list[str]) -> pd.DataFrame:
@@ -95,6 +52,8 @@ def study_table(results: list[PersonResult], methods: list[str]) -> pd.DataFrame
     add("n_flashes", "Int64")
     add("n_targets", "Int64")
     add("auc", float, [result.aucs.get(methods[0]) for result in results])
+    add("interval_low", float)
+    add("interval_high", float)
     add("chance_auc", float)
     for method in methods if len(methods) > 1 else ():
         add(f"auc_{method}", float, [result.aucs.get(method) for result in results])

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import mne
 import pandas as pd
-from joblib import Parallel, delayed
 
 from ..._names import SPLITS
 from ...core import (
@@ -14,13 +14,11 @@ from ...core import (
     check_choice,
     check_number,
     log_level,
-    logger,
-    progress,
     write_csv,
 )
+from ...io import Job, find_people, run_people
 from ._one_person import Settings, evaluate_person
-from ._people import find_people
-from ._results import PersonResult, ResultStore, study_table
+from ._results import PersonResult, study_table
 
 
 def evaluate_study(
@@ -40,8 +38,8 @@ def evaluate_study(
     Parameters
     ----------
     people : mapping | path-like
-        Names and their files; a BIDS root; or a folder with a subfolder, or else a
-        file, for each person. In place of files, a mapping can give a person's own
+        Names and their files or ``Epochs``; a BIDS root; or a folder with a subfolder,
+        or else a file, for each person. A mapping can also give a person's own
         keywords of :func:`read_flashes`, as in ``{"paths": files, "text": "HI"}``.
     methods : estimator | mapping | None
         A classifier, or several by name. By default :class:`P300Classifier`.
@@ -64,7 +62,8 @@ def evaluate_study(
     Returns
     -------
     pandas.DataFrame
-        A row for each person. One who fails has the reason in ``error``.
+        A row for each person. One who fails, or whose recording is no plausible EEG,
+        has the reason in ``error``.
 
     See Also
     --------
@@ -77,24 +76,14 @@ def evaluate_study(
         raise ValueError("methods is empty.")
     folder = None if output is None else Path(output).expanduser()
     sources = find_people(people, task, folder)
-    store = ResultStore(folder)
+    if options and all(isinstance(s, mne.BaseEpochs) for s in sources.values()):
+        raise ValueError(
+            f"{', '.join(options)} applies to files, and these are Epochs."
+        )
     settings = Settings(list(methods.items()), split, n_folds)
-    jobs = (
-        delayed(evaluate_person)(name, source, options, settings, store.load(name))
-        for name, source in sources.items()
-    )
-    results: dict[str, PersonResult] = {}
+    job = Job(PersonResult, evaluate_person, settings, options)
     with log_level(verbose):
-        pool = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
-        for result in progress(pool(jobs), "People", len(sources)):
-            results[result.person] = result
-            store.save(result)
-        table = study_table([results[name] for name in sources], list(methods))
-        n_failed = table["error"].notna().sum()
-        if n_failed:
-            logger.warning(
-                f"{n_failed} of {len(table)} people failed: see the column error."
-            )
+        table = study_table(run_people(sources, job, folder, n_jobs), list(methods))
     if folder is not None:
         write_csv(folder / "people.csv", table, overwrite=True)
     return table

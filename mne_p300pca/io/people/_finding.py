@@ -1,27 +1,13 @@
-"""Who is in a study, and what their results depend on."""
+"""Who is in a study, and which files are theirs."""
 
-import hashlib
 import json
 import os
-import pickle
-import secrets
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import joblib
-
-from ..._version import __version__
-from ...core import (
-    PathLike,
-    as_paths,
-    collect_warnings,
-    parts_of,
-    read_text,
-    reading,
-    require,
-)
-from ...io import find_recordings
+from ...core import PathLike, as_paths, collect_warnings, read_text, reading, require
+from .._find import find_recordings
 
 #: In a person's folder: their own keywords of read_flashes, such as their text.
 OWN_OPTIONS = "options.json"
@@ -29,13 +15,15 @@ _BIDS_SUFFIXES = [".edf", ".bdf", ".vhdr", ".set", ".fif"]
 
 
 def find_people(people: Any, task: str | None, output: Path | None) -> dict[str, Any]:
-    """Return each person's name, and their folder, files or keywords."""
+    """Return each person's name, and their folder, files, keywords or Epochs."""
     if isinstance(people, Mapping):
         found = {str(name): source for name, source in people.items()}
         if len(found) < len(people):
             raise ValueError("Two people have the same name.")
     elif not isinstance(people, str | os.PathLike):
-        raise TypeError("people is a folder, or a mapping from names to files.")
+        raise TypeError(
+            "people is a folder, or a mapping from names to files or Epochs."
+        )
     elif not (root := Path(people).expanduser()).is_dir():
         raise NotADirectoryError(f"{root} is not a folder.")
     elif (root / "dataset_description.json").is_file():
@@ -104,22 +92,3 @@ def _read_options(folder: Path) -> dict[str, Any]:
     if options.get("events"):
         options["events"] = [folder / name for name in as_paths(options["events"])]
     return options
-
-
-def fingerprint(keywords: Mapping[str, Any], settings: Any) -> str:
-    """Digest the content of a person's files, and every setting."""
-    events = keywords.get("events")
-    tables = events if isinstance(events, list | tuple) else [events]
-    files = [part for path in keywords["paths"] for part in parts_of(Path(path))]
-    files += [Path(t).expanduser() for t in tables if isinstance(t, str | os.PathLike)]
-    digests = []
-    for file in files:
-        with file.open("rb") as content:
-            digests.append(
-                (file.name, hashlib.file_digest(content, "sha256").hexdigest())
-            )
-    options = {name: value for name, value in keywords.items() if name != "paths"}
-    try:
-        return joblib.hash((__version__, digests, options, settings), "sha1")
-    except (pickle.PicklingError, AttributeError, TypeError):  # as for a lambda
-        return secrets.token_hex(20)

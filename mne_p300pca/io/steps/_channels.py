@@ -32,6 +32,7 @@ _FEW_VALUES = 24
 #: The same for one that holds each value for a while.
 _FEW_STEPS = 256
 _RAILED = 0.01
+_OFTEN_FLAT = 0.1
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,16 @@ def check_channels(
     found.railed = [n for n in found.channels if contents[n].railed]
     live = [n in found.channels and not c.flat for n, c in contents.items()]
     if any(live):
-        sizes = band_amplitudes(windows[:, live], signal.info["sfreq"])
+        windows = windows[:, live]
+        with np.errstate(invalid="ignore", over="ignore"):
+            is_flat = (np.ptp(windows, axis=2) == 0).all(axis=1)
+        if _OFTEN_FLAT < is_flat.mean() < 1:
+            recording.notes.append(
+                f"Every channel is flat for about {is_flat.mean():.0%} of the time. "
+                "The typical amplitude is that of the rest."
+            )
+            windows = windows[~is_flat]
+        sizes = band_amplitudes(windows, signal.info["sfreq"])
         found.amplitude = _rescale(name, recording, options, float(np.median(sizes)))
     else:
         warn(f"{name}: every channel is flat.")

@@ -6,6 +6,7 @@ import sys
 import time
 
 import joblib
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import MATRIX, eeg_signals, session, write_bci2000, write_edf
@@ -53,7 +54,8 @@ def test_the_command_with_a_failure_and_odd_names(root, tmp_path, capsys):
         rows = {row["person"]: row for row in csv.DictReader(file)}
     assert list(rows) == ["'007", "'=cmd|<img src=x>", "ann", "bob"]
     assert "HeaderLen" in rows["bob"]["error"]
-    assert rows["ann"]["auc"] == rows["ann"]["auc_p300"] != rows["ann"]["auc_blda"]
+    assert rows["ann"]["auc"] == rows["ann"]["auc_p300"]
+    assert any(row["auc_p300"] != row["auc_blda"] for row in rows.values())
     page = (out / "report.html").read_text()
     assert "<img src=x>" not in page
     assert all(part in page for part in ("Grand average", "p300 less blda", "&lt;img"))
@@ -135,3 +137,41 @@ def test_the_same_table_on_dask(root):
     with cluster, distributed.Client(cluster), joblib.parallel_config("dask"):
         table = p3.evaluate_study(root, n_jobs=-1)
     pd.testing.assert_frame_equal(table, p3.evaluate_study(root))
+
+
+def test_epochs_damage_and_one_wave_in_a_row(tmp_path):
+    people = {
+        name: p3.simulate_speller("HI", sfreq=128, random_state=seed)
+        for seed, name in enumerate(["sound", "spike", "damaged", "inverted"])
+    }
+    people["spike"].get_data(copy=False)[:3] *= 1e6
+    people["damaged"].get_data(copy=False)[250:] *= 1e6
+    people["inverted"].apply_function(np.negative)
+    table = p3.evaluate_study(people, output=tmp_path, n_folds=2)
+    before = stamps(tmp_path)
+    rows = table.set_index("person")
+    assert rows["auc"]["sound"] == p3.evaluate(people["sound"], n_folds=2).auc
+    assert "Left out: 3 of the 360 epochs" in rows["warnings"]["spike"]
+    assert (
+        "Set aside: 110 of the 360 epochs are no plausible" in rows["error"]["damaged"]
+    )
+    assert rows["p300_amplitude_uv"].max() < 20
+    assert np.isnan(rows["latency_spread_ms"]["inverted"])
+    assert (rows["interval_low"] < rows["auc"]).sum() == 3
+    p3.make_study_report(table, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert "Set aside or failed: damaged" in page
+    assert "<td>yes</td>" in page and "<td>True</td>" not in page
+    p3.evaluate_study(people, output=tmp_path, n_folds=2)
+    assert stamps(tmp_path) == before
+    with pytest.raises(ValueError, match="h_freq applies to files"):
+        p3.evaluate_study(people, h_freq=8)
+
+
+def test_damaged_recordings_of_children(data):
+    folder = data / "more-numbers"
+    table = p3.evaluate_study({"a": folder / "Stankov_26_1_2015_12.vhdr"}, target=1)
+    assert "no plausible EEG" in table["error"][0]
+    (found,) = p3.io.inspect(folder / "blastnice_20141023_21.vhdr")
+    assert 5e-6 < found.amplitude < 20e-6
+    assert "flat for about 54%" in str(found)

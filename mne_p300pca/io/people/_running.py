@@ -1,0 +1,72 @@
+"""Measure every person of a study, whatever the measure. One who fails stops no one."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic
+
+import mne
+from joblib import Parallel, delayed
+
+from ...core import collect_warnings, logger, one_thread, progress
+from ._finding import keywords_of
+from ._storing import Record, RecordStore, fingerprint
+
+
+@dataclass(frozen=True)
+class Job(Generic[Record]):
+    """What is done for each person."""
+
+    kind: type[Record]
+    #: Fills in a record, from Epochs or from keywords of the reader, and the settings.
+    measure: Callable[[Record, Any, Any], None]
+    #: All else that the figures depend on. A stored result with others is redone.
+    settings: Any
+    #: The keywords of the reader that apply to everyone.
+    options: Mapping[str, Any]
+
+
+def run_people(
+    sources: Mapping[str, Any],
+    job: Job[Record],
+    folder: Path | None,
+    n_jobs: int | None,
+) -> list[Record]:
+    """Return a record for each of ``find_people``'s sources, in their order."""
+    store = RecordStore(folder, job.kind)
+    tasks = (
+        delayed(_run_person)(name, source, job, store.load(name))
+        for name, source in sources.items()
+    )
+    records: dict[str, Record] = {}
+    pool = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+    for record in progress(pool(tasks), "People", len(sources)):
+        records[record.person] = record
+        store.save(record)
+    if n_failed := sum(record.error is not None for record in records.values()):
+        logger.warning(
+            f"{n_failed} of {len(records)} people failed: see the column error."
+        )
+    return [records[name] for name in sources]
+
+
+def _run_person(
+    name: str, source: Any, job: Job[Record], stored: Record | None
+) -> Record:
+    """Measure one person, unless the stored result is of the same data."""
+    told: list[str] = []
+    try:
+        if not isinstance(source, mne.BaseEpochs):
+            source = keywords_of(source, job.options, told)
+        record = job.kind(name, fingerprint(source, job.settings))
+        if stored is not None and stored.fingerprint == record.fingerprint:
+            return stored
+        # One thread, so that the figures do not depend on the number of workers.
+        with collect_warnings(told, silent=True), one_thread():
+            job.measure(record, source, job.settings)
+    except (ValueError, OSError, ImportError) as error:
+        record = job.kind(name, error=str(error))
+    except Exception as error:  # whatever it is, the others go on
+        record = job.kind(name, error=f"{type(error).__name__}: {error}")
+    record.warnings = " ".join(dict.fromkeys(told))
+    return record

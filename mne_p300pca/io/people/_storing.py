@@ -1,0 +1,102 @@
+"""What a person's result depends on, and the file that lets a study resume."""
+
+import hashlib
+import json
+import os
+import pickle
+import re
+import secrets
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import joblib
+import mne
+
+from ..._version import __version__
+from ...core import as_sliceable, parts_of, write_atomically
+
+
+@dataclass
+class PersonRecord:
+    """What every kind of study knows of a person. Each kind adds its own figures."""
+
+    person: str
+    #: A digest of the data and the settings that the figures come from.
+    fingerprint: str | None = None
+    warnings: str = ""
+    error: str | None = None
+
+
+Record = TypeVar("Record", bound=PersonRecord)
+
+
+class RecordStore(Generic[Record]):
+    """Keeps each finished person in a file of their own, if there is a folder."""
+
+    def __init__(self, folder: Path | None, kind: type[Record]) -> None:
+        self._folder = folder and folder / "people"
+        self._kind = kind
+        self._stored: dict[str, str | None] = {}
+        if self._folder is not None:
+            self._folder.mkdir(parents=True, exist_ok=True)
+
+    def load(self, person: str) -> Record | None:
+        """Return a stored result, unless it is missing, damaged or of another kind."""
+        if self._folder is None:
+            return None
+        try:
+            fields = json.loads((self._folder / _file_name(person)).read_bytes())
+            record = self._kind(**fields)
+        except (OSError, ValueError, TypeError):
+            return None
+        if record.person != person or fields.keys() != vars(record).keys():
+            return None
+        self._stored[person] = record.fingerprint
+        return record
+
+    def save(self, record: Record) -> None:
+        """Store a result that is new and no failure."""
+        is_new = record.fingerprint != self._stored.get(record.person)
+        if self._folder is not None and is_new and record.error is None:
+            path = self._folder / _file_name(record.person)
+            write_atomically(path, json.dumps(asdict(record)), overwrite=True)
+
+
+def _file_name(person: str) -> str:
+    """Name a file after a person, whatever characters their name has."""
+    digest = hashlib.sha256(person.encode(errors="replace")).hexdigest()[:12]
+    readable = re.sub(r"[^A-Za-z0-9-]", "_", person)[:40]
+    return f"{readable}-{digest}.json"
+
+
+def fingerprint(source: Mapping[str, Any] | mne.BaseEpochs, settings: Any) -> str:
+    """Digest the content of a person's files or Epochs, and every setting."""
+    content = _of_epochs(source) if isinstance(source, mne.BaseEpochs) else _of(source)
+    try:
+        return joblib.hash((__version__, content, settings), "sha1")
+    except (pickle.PicklingError, AttributeError, TypeError):  # as for a lambda
+        return secrets.token_hex(20)
+
+
+def _of(keywords: Mapping[str, Any]) -> Any:
+    events = keywords.get("events")
+    tables = events if isinstance(events, list | tuple) else [events]
+    files = [part for path in keywords["paths"] for part in parts_of(Path(path))]
+    files += [Path(t).expanduser() for t in tables if isinstance(t, str | os.PathLike)]
+    digests = []
+    for file in files:
+        with file.open("rb") as content:
+            digests.append(
+                (file.name, hashlib.file_digest(content, "sha256").hexdigest())
+            )
+    return digests, {name: value for name, value in keywords.items() if name != "paths"}
+
+
+def _of_epochs(epochs: mne.BaseEpochs) -> Any:
+    epochs = as_sliceable(epochs)
+    table = None if epochs.metadata is None else epochs.metadata.to_csv()
+    channels = epochs.ch_names, epochs.get_channel_types(), list(epochs.info["bads"])
+    events = epochs.events, epochs.event_id, table, str(epochs.drop_log)
+    return epochs.get_data(copy=False), epochs.times, channels, events
