@@ -1,13 +1,17 @@
-"""P300Classifier against its peers, without each of its parts, and by calibration."""
+"""P300Classifier against its peers, without each of its parts, and by calibration.
 
+With ``--ours``, the peers' figures are kept as they are: EEGNet takes hours.
+"""
+
+import sys
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from measure import save_figure, save_table
-from peers import peers
 from recordings import figures, held_out, iib, splits, subjects
+from tables import RESULTS
 
 import mne_p300pca as p3
 from mne_p300pca.classifiers import Design
@@ -26,6 +30,8 @@ WITHOUT = {
 
 
 def contenders(epochs):
+    from peers import peers
+
     n_channels = len(epochs.get_channel_types("eeg"))
     return {OURS: p3.P300Classifier(), **peers(epochs.info["sfreq"], n_channels)}
 
@@ -46,6 +52,22 @@ def compare(recordings):
         save_table(f"peers_{calibration}", table.reset_index(names="Subject"))
     rows = [(method, *shares) for method, shares in characters.items()]
     save_table("peers_characters", rows, ["Method", "6 characters", "12 characters"])
+
+
+def compare_ours(recordings):
+    for calibration in ("short", "long"):
+        table = pd.read_csv(RESULTS / f"peers_{calibration}.csv", index_col=0)
+        old = table[OURS].copy()
+        for name, epochs, units in recordings:
+            pairs = splits(epochs, units, calibration)
+            table.loc[name, OURS] = figures(
+                held_out(p3.P300Classifier(), epochs, pairs)
+            )[0]
+        table.loc["Mean", OURS] = table[OURS].drop("Mean").mean()
+        changed = (table[OURS] - old).abs() > 5e-4
+        best = table.drop(columns=[OURS, "Lead"]).max(axis=1)
+        table.loc[changed, "Lead"] = table[OURS] - best
+        save_table(f"peers_{calibration}", table.reset_index())
 
 
 def ablate(recordings):
@@ -103,6 +125,9 @@ def learning_curve():
 
 if __name__ == "__main__":
     everyone = list(subjects())
-    compare(everyone)
     ablate(everyone)
-    learning_curve()
+    if "--ours" in sys.argv:
+        compare_ours(everyone)
+    else:
+        compare(everyone)
+        learning_curve()

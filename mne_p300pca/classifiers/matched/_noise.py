@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import toeplitz
 from scipy.ndimage import gaussian_filter1d
+from scipy.special import softmax
 
 from ...core import Array, batches, flat, loudness_weights
 from ..linear._regression import fit_posterior
@@ -16,6 +17,8 @@ LAGS = np.arange(-2.0, 3.0)
 _N_PATTERNS = 6
 #: With so many targets, the exponent of the spatial shrinkage is half its largest.
 _FEW_TARGETS = 10
+#: With up to so many channels, the data weigh several spatial shrinkages.
+_FEW_CHANNELS = 4
 #: Responses lie around this time, give or take so much, in seconds.
 _USUAL_TIME = 0.33
 _USUAL_SPREAD = 0.3
@@ -35,6 +38,8 @@ class Design:
     time_prior: bool = True
     #: Whether the spatial shrinkage follows the numbers of channels and targets.
     choose_shrinkage: bool = True
+    #: The exponents of the shrinkages that are weighed for few channels.
+    exponents: tuple[float, ...] = (0.15, 0.5, 1.3)
     #: Whether weak components of the response are shrunk.
     low_rank: bool = True
     #: The smoothness in seconds of the envelope that mutes times without a response.
@@ -47,6 +52,9 @@ class Design:
 
 class NoiseModel:
     """The noise model, which needs no labels, and filters for any training subset."""
+
+    #: The spatial whiteners whose filters are mixed, in place of that of ``space``.
+    _rivals: tuple[Array, ...] = ()
 
     def __init__(self, X: Array, rate: float, start: float, design: Design) -> None:
         n_epochs, n_channels, n_bins = X.shape
@@ -94,27 +102,57 @@ class NoiseModel:
         """Set the spatial shrinkage: more of it for many channels, and for few targets.
 
         Whitening turns up the weak directions, and with them the errors of a template
-        that few targets gave.
+        that few targets gave. With few channels no one rule fits: whitening takes out
+        what they share, and that is a broad P300 in one person and the noise in
+        another. There the labels weigh several shrinkages.
         """
         if self.design.choose_shrinkage:
             exponent = 1.2 * self._usual * n_targets / (n_targets + _FEW_TARGETS)
             self.space = _whitener(self._covariance, len(self.X), exponent)
+            if 1 < np.count_nonzero(np.diag(self._covariance)) <= _FEW_CHANNELS:
+                self._rivals = tuple(
+                    _whitener(self._covariance, len(self.X), exponent)
+                    for exponent in self.design.exponents
+                )
 
     def difference(self, labels: Array, train: Array) -> Array:
         """Return the mean target less the mean non-target, also for unsure labels."""
-        trust = self.trust * train
-        contrast = trust * (labels - trust @ labels / (trust.sum() or 1.0))
+        contrast = self._contrast(labels, train)
         return np.tensordot(contrast / (contrast @ labels or 1.0), self.X, 1)
 
     def weights(self, labels: Array, train: Array) -> Array:
         """Return the filter at each latency, giving scores of unit deviation."""
+        if self._rivals:
+            filters = [self._filter(space, labels, train) for space in self._rivals]
+            merits = [self._merit(space, labels, train) for space in self._rivals]
+            total = self._unit(np.tensordot(softmax(merits), filters, 1), train)
+        else:
+            total = self._filter(self.space, labels, train)
+        bins = np.arange(total.shape[1])
+        shifts = LAGS[:, None, None] * self.design.jitter * self.rate
+        return total @ np.sinc(bins[:, None] - bins - shifts)
+
+    def patterns(self, labels: Array) -> tuple[Array, Array]:
+        """Return maps and waveforms whose products add up to the response."""
+        difference = self.difference(labels, np.ones(len(labels), bool))
+        maps, strength, waves = self._components(self.space, difference)
+        count = _N_PATTERNS
+        spatial = np.linalg.solve(self.space, maps[:, :count])
+        temporal = np.linalg.solve(self.time, (waves.T * strength)[:, :count])
+        return spatial.T, temporal.T
+
+    def _contrast(self, labels: Array, train: Array) -> Array:
+        trust = self.trust * train
+        return trust * (labels - trust @ labels / (trust.sum() or 1.0))
+
+    def _filter(self, space: Array, labels: Array, train: Array) -> Array:
         design = self.design
         difference = self.difference(labels, train)
-        plain, maps, envelope = self._template(difference)
+        plain, maps, envelope = self._template(space, difference)
         filters = [plain]
         if design.n_components:
             # A regression on the few components needs no separable noise model.
-            spatial = maps[:, : design.n_components].T @ self.space
+            spatial = maps[:, : design.n_components].T @ space
             features = (spatial @ self.X)[train] * np.sqrt(envelope)
             wanted = labels[train].astype(float)
             coef = fit_posterior(flat(features), wanted, self.trust[train]).coef
@@ -122,25 +160,27 @@ class NoiseModel:
                 spatial.T @ coef.reshape(len(spatial), -1) * np.sqrt(envelope)
             )
         total = np.sum([f / (np.vdot(f, difference) or 1.0) for f in filters], axis=0)
-        total = total / ((flat(self.X) @ total.ravel())[train].std() or 1.0)
-        bins = np.arange(len(envelope))
-        shifts = LAGS[:, None, None] * design.jitter * self.rate
-        return total @ np.sinc(bins[:, None] - bins - shifts)
+        return self._unit(total, train)
 
-    def patterns(self, labels: Array) -> tuple[Array, Array]:
-        """Return maps and waveforms whose products add up to the response."""
-        difference = self.difference(labels, np.ones(len(labels), bool))
-        maps, strength, waves = self._components(difference)
-        count = _N_PATTERNS
-        spatial = np.linalg.solve(self.space, maps[:, :count])
-        temporal = np.linalg.solve(self.time, (waves.T * strength)[:, :count])
-        return spatial.T, temporal.T
+    def _unit(self, weights: Array, train: Array) -> Array:
+        return weights / ((flat(self.X) @ weights.ravel())[train].std() or 1.0)
 
-    def _template(self, difference: Array) -> tuple[Array, Array, Array]:
+    def _merit(self, space: Array, labels: Array, train: Array) -> float:
+        """Return how much likelier a whitening makes the labels than chance, as a log.
+
+        Each epoch is scored by the plain template of the others.
+        """
+        contrast = self._contrast(labels, train)[train]
+        white = flat(space @ self.X[train] @ (self.time * np.sqrt(self._time_prior)))
+        scores = white @ (contrast @ white) - contrast * (white**2).sum(axis=1)
+        error = np.linalg.norm(contrast) * scores.std() if len(scores) else 0.0
+        return float(max(0.0, contrast @ scores / error) ** 2 / 2) if error else 0.0
+
+    def _template(self, space: Array, difference: Array) -> tuple[Array, Array, Array]:
         """Return the plain matched filter, its shrunk maps, and its envelope."""
         design = self.design
         root = np.sqrt(self._time_prior)
-        maps, strength, waves = self._components(difference, root)
+        maps, strength, waves = self._components(space, difference, root)
         # Noise spreads evenly over the components and the times; the response does not.
         share = strength / (strength[0] or 1.0) if design.low_rank else strength**0
         template = maps * (share * strength) @ waves
@@ -149,13 +189,13 @@ class NoiseModel:
             power = (template**2).sum(axis=0)
             power = gaussian_filter1d(power, design.envelope * self.rate)
             envelope = power / (power + 3 * power.mean())
-        plain = self.space @ (template * envelope * root) @ self.time
+        plain = space @ (template * envelope * root) @ self.time
         return plain, maps * share, envelope * self._time_prior
 
     def _components(
-        self, difference: Array, by_time: Any = 1.0
+        self, space: Array, difference: Array, by_time: Any = 1.0
     ) -> tuple[Array, Array, Array]:
-        white = self.space @ difference @ self.time
+        white = space @ difference @ self.time
         return np.linalg.svd(white * by_time, full_matrices=False)
 
 
