@@ -138,7 +138,7 @@ def _conditions(people, seed, n, added):
 def conditions():
     rows = []
     for added in (1, 0):
-        for n, count in ((20, 300), (40, 300), (120, 200), (600, 100), (2000, 30)):
+        for n, count in ((20, 300), (40, 300), (120, 200), (600, 100), (2000, 100)):
             found = draws(_conditions, count, n, added)
             means = (f"{found[name].mean():z.1f}" for name in ("µV", "ms"))
             inside = (percent(found[name]) for name in found.filter(like=" in"))
@@ -163,12 +163,18 @@ def _spread(people, seed, n, jitter):
 def spreads():
     rows = []
     for jitter in (0, 20, 40):
-        for n in (20, 120, 600):
+        for n in (20, 40, 120, 600):
             found = draws(_spread, 72, n, jitter / 1e3)["ms"]
             given = found.dropna()
             close = percent((given - jitter).abs() <= 10)
             rows.append(
-                (jitter, n, percent(found.notna()), f"{given.mean():.0f}", close)
+                (
+                    jitter,
+                    n,
+                    percent(found.notna()),
+                    f"{given.mean():.0f}" if len(given) else "none",
+                    close,
+                )
             )
     columns = ["True spread, ms", "Trials", "Given", "Mean, ms", "Within 10 ms"]
     save_table("calibration_spread", rows, columns)

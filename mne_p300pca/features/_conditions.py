@@ -27,6 +27,9 @@ _NEAR = 0.1
 _SMOOTH = 0.2
 #: A peak has no latency unless it is so many standard errors high.
 _CLEAR = 2.5
+#: The share by which the method itself errs, through its window and its lags. It
+#: shows only with thousands of trials.
+_OWN_ERROR = 0.02
 #: With fewer trials, resampling shows too little of the error.
 LEAST_TRIALS = 4
 COLUMNS = [
@@ -72,7 +75,8 @@ class Templates:
         if len(others):
             odd = fold_labels(np.arange(len(others)), _N_FOLDS) % 2 == 1
             means = np.array([others[odd].mean(axis=0), others[~odd].mean(axis=0)])
-            self._halves = model.whitened(means)[0] * self._taper
+            white = model.whitened(means)[0]
+            self._halves = (white - white.mean(axis=0)) * self._taper
         white, weights = model.whitened(trials)
         # At random, so that a fold is of no one condition.
         self._folds = np.random.default_rng(0).permutation(len(trials)) % _N_FOLDS
@@ -169,7 +173,10 @@ def compare_groups(curves: Curves, groups: list[Array], anchor: Anchor) -> pd.Da
         anchor.scale * rise,
         np.hypot(anchor.scale_se * rise, anchor.scale * rise_se),
     ]
-    return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+    table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+    for name in ("amplitude", "latency_change", "amplitude_change"):
+        table[f"{name}_se"] = np.hypot(table[f"{name}_se"], _OWN_ERROR * table[name])
+    return table
 
 
 def _group(curves: Curves, seed: int) -> tuple[float, float, float, float]:

@@ -123,13 +123,13 @@ class JitterModel:
         return Posterior(weights, gains, lag, lag_sd, gain, variance)
 
     def whitened(self, trials: Array) -> tuple[Array, Array]:
-        """Return binned epochs with white noise, and a weight that is low if loud.
+        """Whiten binned epochs, less the mean outside the window, and weigh them.
 
-        All of an epoch counts for that. Near the component alone, an unusual latency
-        would pass for noise.
+        An epoch counts less if the whole of it is loud. Near the component alone, an
+        unusual latency would pass for noise.
         """
-        white = self._whiten(trials)
-        rest = white - self._whiten(self._outside[None]) - self._mean
+        white = self._whiten(trials - self._outside)
+        rest = white - self._mean
         return white, loudness_weights(np.einsum("ijk,ijk->i", rest, rest))
 
     def delayed(self, template: Array) -> Array:

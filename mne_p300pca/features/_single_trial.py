@@ -39,6 +39,8 @@ from ._presence import chance_of_none
 _BIN_RATE = 50.0
 #: No spread is given if spreads further apart than this fit the trials, in seconds.
 _SPREAD_DOUBT = 0.02
+#: With fewer trials, even that doubt cannot be told.
+_SPREAD_TRIALS = 40
 _SIGNS = {"auto": (1, -1), "positive": (1,), "negative": (-1,)}
 
 
@@ -155,7 +157,10 @@ class SingleTrialERP(EpochsTransformer):
         self.found_ = self._find_peak(aligned, trials) and found is not None
         self.latency_spread_ = np.nan
         if self.found_:
-            if self._model.spread_doubt <= _SPREAD_DOUBT:
+            if (
+                self._model.spread_doubt <= _SPREAD_DOUBT
+                and len(trials) >= _SPREAD_TRIALS
+            ):
                 self.latency_spread_ = self._model.spread
             if self.polarity == "auto" and self.amplitude_ < 0:
                 warn(
