@@ -2,21 +2,54 @@
 
 import argparse
 from collections.abc import Callable
+from typing import Any
 
 #: The default of an option for which None is a value.
 NOT_GIVEN = object()
 
 
-def add_filter(parser: argparse.ArgumentParser) -> None:
-    """Add the options of the filter and the window."""
+class _Baseline(argparse.Action):
+    def __call__(self, parser: Any, args: Any, values: Any, flag: Any = None) -> None:
+        if values != [None] and len(values) != 2:
+            parser.error("--baseline takes two times, or none")
+        args.baseline = None if values == [None] else tuple(values)
+
+
+def add_filter(
+    parser: argparse.ArgumentParser, usual: tuple[float, ...] = (0.5, 20, 0, 0.8)
+) -> None:
+    """Add the options of the filter, the window and the cleaning."""
     group = parser.add_argument_group(
         "filter and window", argument_default=argparse.SUPPRESS
     )
     add = group.add_argument
-    add("--l-freq", type=number_or_none, metavar="HZ", help="low edge, or none (0.5)")
-    add("--h-freq", type=number_or_none, metavar="HZ", help="high edge, or none (20)")
-    add("--tmin", type=float, metavar="S", help="start of an epoch (0)")
-    add("--tmax", type=float, metavar="S", help="end of an epoch (0.8)")
+    low, high, start, end = usual
+    add(
+        "--l-freq", type=number_or_none, metavar="HZ", help=f"low edge, or none ({low})"
+    )
+    add(
+        "--h-freq",
+        type=number_or_none,
+        metavar="HZ",
+        help=f"high edge, or none ({high})",
+    )
+    add("--tmin", type=float, metavar="S", help=f"start of an epoch ({start})")
+    add("--tmax", type=float, metavar="S", help=f"end of an epoch ({end})")
+    add("--reference", nargs="+", metavar="CHANNEL", help="average, or some channels")
+    add(
+        "--baseline",
+        nargs="+",
+        type=number_or_none,
+        action=_Baseline,
+        metavar="S",
+        help="subtract the mean between two times, such as -0.2 0; or none",
+    )
+    add(
+        "--reject",
+        type=microvolts,
+        metavar="UV",
+        help="drop epochs whose range is above so many microvolts",
+    )
     add = group.add_mutually_exclusive_group().add_argument
     live = "filter forward only, as a live stream must"
     add("--live", dest="causal", action="store_const", const="live", help=live)
@@ -175,3 +208,10 @@ def add_typing(parser: argparse.ArgumentParser) -> None:
 def number_or_none(text: str) -> float | None:
     """Parse a number that the word none switches off."""
     return None if text.lower() == "none" else float(text)
+
+
+def microvolts(text: str) -> float:
+    """Parse a limit in microvolts, and return it in volts."""
+    if not 1 <= float(text) < 1e6:
+        raise argparse.ArgumentTypeError(f"give microvolts, such as 100, not {text}")
+    return float(text) / 1e6

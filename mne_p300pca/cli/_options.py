@@ -29,13 +29,15 @@ from ..pipelines import channel_selectors, make_perseh_pipeline
 Say = Callable[[str], None]
 
 #: Left out of the arguments unless given, so that a model file can set them.
-FILTER_OPTIONS = ("l_freq", "h_freq", "tmin", "tmax", "causal")
+FILTER_OPTIONS = ("l_freq", "h_freq", "tmin", "tmax", "causal", "baseline")
+CLEANING_OPTIONS = ("reference", "reject")
 FILE_OPTIONS = (
     *("ch_names", "picks", "exclude", "sfreq", "units", "eeg_stream"),
     *("marker_column", "stim_channel", "marker_stream", "events", "delay"),
 )
 _KEYWORD = re.compile(
-    rf"\b({'|'.join(FILE_OPTIONS)}|n_repetitions|layout|text|target|nontarget|task)="
+    rf"\b({'|'.join(FILE_OPTIONS)}|n_repetitions|layout|text|target|nontarget|task"
+    r"|reference|baseline|reject|tmin|groups|min_trials|by)="
     r"( \(--\w+\))?"
 )
 
@@ -78,7 +80,7 @@ def reader_options(args: argparse.Namespace) -> dict[str, Any]:
     """Return the keywords of ``read_flashes``."""
     labels = ("target", "nontarget", "n_repetitions")
     text = args.text[0] if args.text and len(args.text) == 1 else args.text
-    options = given(args, *FILTER_OPTIONS, *FILE_OPTIONS, *labels)
+    options = given(args, *FILTER_OPTIONS, *CLEANING_OPTIONS, *FILE_OPTIONS, *labels)
     return {**options, "text": text, "layout": layout_from(args)}
 
 

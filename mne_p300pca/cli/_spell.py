@@ -19,6 +19,7 @@ from ..classifiers import (
     shifted,
 )
 from ..core import (
+    AVERAGE,
     KEY_PRIORS,
     KEY_TEXTS,
     STANDARD_MATRIX,
@@ -76,7 +77,7 @@ def spell(args: Namespace, say: Say) -> None:
     if path:
         model = read_classifier(path)
         layout = model.layout_
-        options.update(_trained_with(model))
+        options.update(_trained_with(model) | given(args, "reference"))
     options.update(text=None, target=None, nontarget=None)
     if model is None or args.adapt:
         new = _read_speller(args.test, options, events[n_train:], layout)
@@ -256,6 +257,10 @@ def _same_file(first: str, second: str) -> bool:
 
 def _trained_with(model: P300Classifier) -> dict[str, Any]:
     """Return the reader's options that give the epochs that a model expects."""
-    times = model.signature_.times
-    band = model.signature_.band
-    return {"tmin": times[0], "tmax": times[-1], **(vars(band) if band else {})}
+    signature = model.signature_
+    options = {"tmin": signature.times[0], "tmax": signature.times[-1]}
+    options |= vars(signature.band) if signature.band else {}
+    channels = (signature.reference or "").split(" and ")
+    if channels == [AVERAGE] or set(channels) <= set(signature.names):
+        options["reference"] = channels
+    return options | {"baseline": signature.baseline}

@@ -93,6 +93,7 @@ from .signals._channels import (
     pick_channels,
     standard_names,
 )
+from .signals._cleaning import Baseline, Cleaning, Reference, Reject
 from .signals._clock import (
     PERSIST,
     RATE_TOLERANCE,
@@ -113,7 +114,7 @@ from .signals._epochs import (
     stack_epochs,
     time_order,
 )
-from .signals._filters import LIVE, Band
+from .signals._filters import LIVE, Band, design_of
 from .signals._notes import is_simulated, note_simulated
 from .signals._reference import AS_RECORDED, AVERAGE, other_reference
 from .signals._sampling import bin_means, delayed_by, times_matrix
@@ -128,6 +129,7 @@ from .signals._units import (
 from .statistics._attention import Belief, Expected, attention_likelihoods, weigh
 from .statistics._auc import auc_within_folds, held_out_auc, weighted_folds
 from .statistics._evidence import Contrast, flash_ratios, symbol_evidence
+from .statistics._holm import holm
 from .statistics._scores import (
     area_under_roc,
     chance_auc,

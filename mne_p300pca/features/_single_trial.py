@@ -108,6 +108,8 @@ class SingleTrialERP(EpochsTransformer):
     #: An earlier release pickled it without these.
     picks: Picks | None = None
     _groups: tuple[Templates, Anchor] | None = None
+    latency_: float
+    amplitude_: float
 
     def __init__(
         self,

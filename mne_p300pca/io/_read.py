@@ -10,10 +10,14 @@ import pandas as pd
 from ..core import (
     Array,
     Band,
+    Baseline,
+    Cleaning,
     Description,
     LayoutLike,
     PathLike,
     Picks,
+    Reference,
+    Reject,
     Run,
     SliceableEpochs,
     Verbose,
@@ -31,14 +35,16 @@ from ..core import (
     log_level,
     logger,
     progress,
+    reading,
     summary_lines,
     usable_flashes,
     window_samples,
 )
 from ._one_file import read_file
+from .markers._choice import matches
 from .markers._labelling import Text
-from .recording._options import Markers, each_file
-from .steps._account import cross_examine, tell_finding
+from .recording._options import Markers, Options, each_file
+from .steps._account import account_for_rejected, cross_examine, tell_finding
 from .steps._file import ReadFile, count_roles
 from .steps._runs import check_targets, make_tables, match_runs
 from .steps._saved import join_saved
@@ -68,6 +74,9 @@ def read_flashes(
     delay: float = 0.0,
     eeg_stream: str | None = None,
     marker_stream: str | None = None,
+    reference: Reference = None,
+    baseline: Baseline = None,
+    reject: Reject = None,
     verbose: Verbose = None,
 ) -> SliceableEpochs:
     """Read recordings, filter them, and cut an epoch for each flash.
@@ -123,6 +132,14 @@ def read_flashes(
         The seconds from a marker to its flash on the screen.
     eeg_stream, marker_stream : str | None
         The names of the streams in an XDF file, where it has several.
+    reference : "average" | str | list of str | None
+        Re-reference to the average or to these channels, as ``set_eeg_reference`` does.
+    baseline : tuple | None
+        Subtract each epoch's mean over this stretch, as :class:`mne.Epochs` does.
+        ``(None, 0)`` is all before the flash, and needs a ``tmin`` below 0.
+    reject : dict | float | None
+        Then drop the epochs whose range on a good channel is above this, in volts, as
+        ``{"eeg": 100e-6}`` does in MNE. A number is the limit for EEG.
     verbose : bool | str | int | None
         MNE's logging level.
 
@@ -146,6 +163,7 @@ def read_flashes(
     """
     files = as_paths(paths)
     band = Band.edges(l_freq, h_freq, causal)
+    cleaning = Cleaning(reference, baseline, reject)
     options = each_file(
         files,
         {
@@ -167,29 +185,67 @@ def read_flashes(
         },
     )
     with log_level(verbose):
-        runs = []
-        for file, own in zip(progress(files, "Reading"), options, strict=True):
-            run = read_file(file, own)
-            runs.append(run)
-            run.prepare()
-            if not run.is_cut:
-                run.signal.filter(band)
-            elif causal:
-                raise ValueError(f"{file}: saved epochs cannot be filtered causally.")
-        tables = make_tables(runs, text)
-        match_runs(runs, tables)
+        runs, tables = _read_runs(files, options, band, text)
         check_targets(runs, tables, options[0])
         epochs = _cut(runs, tables, (tmin, tmax))
         cross_examine(runs, tables, delay)
-        _examine_together(runs, epochs)
         first = 0
         for run, table in zip(runs, tables, strict=True):
             run.description.runs = (first + np.unique(table["run"])).tolist()
             first = run.description.runs[-1] + 1
+        labels = epochs.metadata["target"]
+        kept = cleaning.apply(epochs)
+        account_for_rejected(runs, labels, kept)
+        _examine_together(runs, epochs)
         descriptions = [run.description for run in runs]
         attach(epochs.info, descriptions)
         logger.info("\n".join(summary_lines(descriptions)))
     return epochs
+
+
+def read_marked(
+    paths: PathLike | Iterable[PathLike],
+    markers: Markers,
+    *,
+    l_freq: float | None,
+    h_freq: float | None,
+    tmin: float,
+    tmax: float,
+    causal: bool | str = False,
+    **keywords: Any,
+) -> SliceableEpochs:
+    """Cut an epoch at each of some markers, whose names go into the column ``marker``.
+
+    None of them is taken for a target, so nothing is checked against a response.
+    """
+    files = as_paths(paths)
+    options = each_file(files, keywords | {"target": markers, "nontarget": markers})
+    runs, tables = _read_runs(files, options, Band.edges(l_freq, h_freq, causal), None)
+    for run, table in zip(runs, tables, strict=True):
+        assert run.flashes is not None
+        if not len(table):
+            with reading(run.description.file):
+                matches(run.marks.names, markers)
+        table["marker"] = np.array(run.marks.names, object)[run.flashes.keep]
+    return _cut(runs, tables, (tmin, tmax))
+
+
+def _read_runs(
+    files: list[PathLike], options: list[Options], band: Band, text: Text | None
+) -> tuple[list[ReadFile], list[pd.DataFrame]]:
+    """Read and filter files that can join as runs, and make their flash tables."""
+    runs = []
+    for file, own in zip(progress(files, "Reading"), options, strict=True):
+        run = read_file(file, own)
+        runs.append(run)
+        run.prepare()
+        if not run.is_cut:
+            run.signal.filter(band)
+        elif band.causal:
+            raise ValueError(f"{file}: saved epochs cannot be filtered causally.")
+    tables = make_tables(runs, text)
+    match_runs(runs, tables)
+    return runs, tables
 
 
 def _cut(
@@ -238,7 +294,7 @@ def _examine_together(files: list[ReadFile], epochs: SliceableEpochs) -> None:
         tell_finding(
             first,
             f"{n_damaged} of the {len(epochs)} epochs are no plausible EEG: they are "
-            "flat, or vary by over 5 mV. They ruin averages: drop them with reject=.",
+            "flat, or vary by over 5 mV. No average should keep them: see reject=.",
         )
     labels = epochs.metadata["target"].dropna().to_numpy(bool)
     finding = apart_finding(labels)
@@ -265,7 +321,8 @@ def inspect(
     tmin, tmax : float
         The window that a flash must have, in seconds, not to be dropped.
     **options
-        The other keywords of ``read_flashes``, but for those of the filter.
+        The other keywords of ``read_flashes``, but for those of the filter, and
+        ``reference``, ``baseline`` and ``reject``.
 
     Returns
     -------

@@ -52,7 +52,7 @@ class Ranking:
     ) -> None:
         self._batch = read_input(epochs)
         self._y = targets_of(epochs)
-        self._table = flash_table(epochs)
+        self._table: pd.DataFrame = flash_table(epochs)
         self._windows = windows_within(epochs) or [(epochs.tmin, epochs.tmax)]
         names = self._batch.signature.names
         self._names = names

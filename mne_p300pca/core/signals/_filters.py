@@ -20,6 +20,16 @@ LIVE = "live"
 _PHASES: dict[bool | str, str] = {False: "zero-phase", True: "causal", LIVE: LIVE}
 
 
+def design_of(info: mne.Info) -> str:
+    """Describe the filter in words, if this package applied it."""
+    note = noted_filter(info)
+    if note is None or not (note.l_freq or note.h_freq):
+        return ""
+    if note.phase == LIVE:
+        return "third order, causal"
+    return f"third-order Butterworth, {note.phase}"
+
+
 @dataclass(frozen=True)
 class Band:
     """A third-order Butterworth filter; an edge that is None is left open."""

@@ -54,8 +54,8 @@ def held_out_auc(is_target: Array, scores: Array, folds: Array) -> HeldOutAuc:
     parts = weighted_folds(is_target, folds)
     # The interval holds each true AUC that this one is not surprising for.
     truths = np.linspace(0, 1, 10001)
-    variance = sum(w**2 * _variance(is_target[rows], truths) for rows, w in parts)
-    variance = variance * _dependence(is_target, scores, [rows for rows, _ in parts])
+    variance = np.sum([w**2 * _variance(is_target[r], truths) for r, w in parts], 0)
+    variance *= _dependence(is_target, scores, [rows for rows, _ in parts])
     by_chance = float(np.sqrt(variance[len(truths) // 2]))
     # Each pair of folds meets twice, as training and test. That doubles the variance
     # of models made of noise, and adds none to that of models which agree.

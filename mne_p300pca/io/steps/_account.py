@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...core import Case, Code, Description, collect_warnings, examine, warn
+from ...core import Array, Case, Code, Description, collect_warnings, examine, warn
 from ..markers._labelling import Flashes
 from ..recording._recording import Marks, Recording
 from ._file import ReadFile
@@ -35,6 +35,24 @@ def account_for_flashes(
         tally.used = int(flashes.keep.sum())
         tally.put_aside("that are no flashes", len(marks.names) - tally.used)
         tell_finding(found, _misspelled(marks, flashes))
+
+
+def account_for_rejected(
+    files: Sequence[ReadFile], labels: pd.Series, kept: Array
+) -> None:
+    """Count the epochs that ``reject`` dropped, for each file and each class."""
+    names = {True: "target", False: "non-target"}
+    kinds = np.array([names.get(label, "unlabelled") for label in labels.tolist()])
+    first = 0
+    for file in files:
+        tally = file.description.account["markers"]
+        rows = slice(first, first + tally.used)
+        first += tally.used
+        for kind, count in Counter(kinds[rows][~kept[rows]]).items():
+            reason = f"{kind} epochs beyond the limit of reject="
+            file.description.dropped[reason] = count
+            tally.put_aside(reason, count)
+            tally.used -= count
 
 
 def _misspelled(marks: Marks, flashes: Flashes) -> str | None:

@@ -42,6 +42,8 @@ def live_signature(model: Any, like: mne.BaseEpochs | None) -> Signature:
             f"The model was trained with another reference ({signature.reference}) "
             "than an amplifier usually sends. Live samples must have the same one."
         )
+    if signature.baseline is not None:
+        warn("The model was trained with a baseline, which live epochs do not get.")
     if signature.band is None:
         warn(f"The model was fitted on arrays: taking its filter to be {_USUAL}.")
         return replace(signature, band=_USUAL)
