@@ -26,6 +26,7 @@ ESTIMATORS = [
     p3.ANPCA(max_passes=2, max_samples=300, use_numba=False),
     p3.ANPCA(output="channels", max_passes=2, max_samples=300, use_numba=False),
     p3.AutoassociativePCA(2, max_iter=15, max_samples=300),
+    p3.TemporalPCA(n_starts=3),
     p3.DWTFeatures(sfreq=RATE),
     p3.SingleTrialERP(sfreq=RATE),
     p3.FScoreChannelSelector(k=1, sfreq=RATE),
@@ -121,7 +122,7 @@ def test_signals_come_back_as_they_went_in(estimator, epochs, y):
     from_array = run(estimator, epochs.get_data(), y)
     assert type(from_array) is np.ndarray
     result = run(estimator, plain(epochs), y)
-    if from_array.ndim < 3 or isinstance(estimator, p3.EpochsToArray):
+    if from_array.ndim < 3 or isinstance(estimator, p3.EpochsToArray | p3.TemporalPCA):
         assert type(result) is np.ndarray
         return
     assert isinstance(result, p3.SliceableEpochs)

@@ -1,8 +1,17 @@
-"""Denoising of each epoch by its own principal components."""
+"""Denoising of each epoch by its own principal components, and temporal factors."""
 
 from ._base import Components, EpochPCA
 from ._rules import SERPCA, SPRPCA, SSPRPCA, KaiserPCA, ResidualPowerPCA
 from ._shared import Decomposition
+from ._temporal import TemporalPCA, congruence
 
 # Users are promised these. The other names above are for the other parts.
-__all__ = ["Components", "KaiserPCA", "ResidualPowerPCA", "SERPCA", "SPRPCA", "SSPRPCA"]
+__all__ = [
+    "Components",
+    "KaiserPCA",
+    "ResidualPowerPCA",
+    "SERPCA",
+    "SPRPCA",
+    "SSPRPCA",
+    "TemporalPCA",
+]
