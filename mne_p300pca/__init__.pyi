@@ -1,6 +1,7 @@
 from . import classifiers as classifiers
 from . import core as core
 from . import datasets, io, viz
+from . import erp as erp
 from . import evaluation as evaluation
 from . import features as features
 from . import language as language
@@ -31,14 +32,23 @@ from .core import (
     as_sliceable,
     make_flashes,
 )
+from .erp import ERPStudy, erp_study, measure_erp
 from .evaluation import Evaluation, Sweep, evaluate, evaluate_study, sweep
 from .features import DWTFeatures, SingleTrialERP, measure_peaks
 from .io import read_flashes
 from .language import LanguageModel
 from .online import OnlineSpeller
-from .pca import SERPCA, SPRPCA, SSPRPCA, Components, KaiserPCA, ResidualPowerPCA
+from .pca import (
+    SERPCA,
+    SPRPCA,
+    SSPRPCA,
+    Components,
+    KaiserPCA,
+    ResidualPowerPCA,
+    TemporalPCA,
+)
 from .pipelines import make_perseh_pipeline
-from .report import make_report, make_study_report
+from .report import make_erp_report, make_report, make_study_report
 from .selection import (
     BFSChannelSelector,
     FScoreChannelSelector,
@@ -74,6 +84,7 @@ __all__ = [
     "DWTFeatures",
     "Decision",
     "DynamicSpeller",
+    "ERPStudy",
     "EpochsToArray",
     "Evaluation",
     "FScoreChannelSelector",
@@ -95,6 +106,7 @@ __all__ = [
     "SingleTrialERP",
     "SliceableEpochs",
     "Sweep",
+    "TemporalPCA",
     "__version__",
     "accuracy_curve",
     "as_sliceable",
@@ -102,6 +114,8 @@ __all__ = [
     "classifiers",
     "core",
     "datasets",
+    "erp",
+    "erp_study",
     "evaluate",
     "evaluate_study",
     "evaluation",
@@ -112,11 +126,13 @@ __all__ = [
     "information_transfer_rate",
     "io",
     "language",
+    "make_erp_report",
     "make_flashes",
     "make_perseh_pipeline",
     "make_report",
     "make_speller_scorer",
     "make_study_report",
+    "measure_erp",
     "measure_peaks",
     "online",
     "pca",

@@ -22,7 +22,13 @@ def calls(train, model, tmp_path_factory):
     search = p3.BFSChannelSelector(2).fit(train.copy().pick(train.ch_names[:5]), y)
     study = p3.evaluate_study(folder)
     sweep = p3.sweep(p3.PeakClassifier(), {"picks": ["Cz", "Pz"]}, train, y, cv=2)
+    people = {k: train[k::3] for k in range(3)}
+    erps = p3.erp_study(people, ["target", "nontarget"], n_permutations=0)
     return {
+        "plot_conditions": ((erps,), 1),
+        "plot_factors": ((p3.TemporalPCA(2, "promax").fit(train),), 4),
+        "plot_measures": ((erps,), 1),
+        "plot_scalp_maps": ((erps,), 3),
         "plot_accuracy": ((p3.accuracy_curve(scores, train),), 1),
         "plot_alignment": ((erp,), 1),
         "plot_channels": ((search,), 1),

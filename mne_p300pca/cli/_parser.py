@@ -33,6 +33,7 @@ COMMANDS = {
         "Cross-validate on recordings, and optionally write a report.",
     ),
     "study": ("_study", "Evaluate every person of a study; run it again to resume."),
+    "erp": ("_erp", "Measure and compare the conditions and groups of an ERP study."),
     "sweep": (
         "_sweep",
         "Sweep a PCA threshold or the number of channels, as the papers do.",
@@ -115,12 +116,15 @@ def make_parser() -> argparse.ArgumentParser:
 
     sub = command("study", *reader)
     add_method(sub, several=True)
-    add = sub.add_argument
-    add("folder", help="a BIDS root, or a folder with a subfolder for each person")
-    add("-o", "--output", required=True, metavar="OUT", help="the folder of results")
-    add("--task", help="the task, where a BIDS data set has several")
-    add("--overwrite", action="store_true", help="replace files that no study wrote")
+    _add_people(sub)
     _add_folds(sub, "people")
+
+    sub = command("erp", _add_measures, add_labels, add_layout, add_files)
+    add_filter(sub, (0.1, 30, -0.2, 0.8))
+    _add_people(sub)
+    sub.add_argument(
+        "--n-jobs", type=int, metavar="N", help="people to run at once (1)"
+    )
 
     sub = command("sweep", *reader)
     add = sub.add_argument
@@ -207,6 +211,67 @@ def make_parser() -> argparse.ArgumentParser:
         "files", nargs="*", metavar="FILE", help="recordings; by default simulated EEG"
     )
     return parser
+
+
+def _add_people(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", help="a BIDS root, or a folder with a subfolder for each person")
+    add("-o", "--output", required=True, metavar="OUT", help="the folder of results")
+    add("--task", help="the task, where a BIDS data set has several")
+    add("--overwrite", action="store_true", help="replace files that no study wrote")
+
+
+def _add_measures(parser: argparse.ArgumentParser) -> None:
+    about = "--picks names the channels to average and measure, such as Pz (all)"
+    add = parser.add_argument_group("what to measure", about).add_argument
+    add(
+        "--conditions",
+        nargs="+",
+        default=["target", "nontarget"],
+        metavar="MARKER",
+        help="markers, or names for them: rare=2 common=1,3 (target nontarget)",
+    )
+    add("--by", metavar="COLUMN", help="the metadata of saved epochs that holds them")
+    add("--groups", metavar="COLUMN", help="of participants.tsv (group)")
+    add(
+        "--window",
+        nargs=2,
+        type=float,
+        default=(0.3, 0.6),
+        metavar="S",
+        help="(0.3 0.6)",
+    )
+    add(
+        "--polarity",
+        choices=("positive", "negative"),
+        default="positive",
+        help="of the wave",
+    )
+    add("--fraction", type=float, default=0.5, metavar="P", help="of the area (0.5)")
+    add(
+        "--difference",
+        nargs=2,
+        action="append",
+        metavar="CONDITION",
+        help="measure the first less the second too",
+    )
+    add("--min-trials", type=int, metavar="N", help="leave out people with fewer (6)")
+    add(
+        "--factors",
+        nargs="?",
+        type=int,
+        const=0,
+        metavar="N",
+        help="measure the factors of a temporal PCA too",
+    )
+    add(
+        "--permutations",
+        type=int,
+        default=1000,
+        metavar="N",
+        help="of the cluster test",
+    )
+    add("--figures", choices=("svg", "pdf", "png"), help="also write each figure")
 
 
 def _add_folds(parser: argparse.ArgumentParser, jobs: str, most: int = 10) -> None:

@@ -14,10 +14,11 @@ from ._raw import (
     read_raw_csv,
     read_raw_gtec,
 )
-from ._read import inspect, read_continuous, read_flashes
+from ._read import inspect, read_continuous, read_flashes, read_marked
 from .formats._typed import has_chosen_flashes
-from .formats._uci import read_uci_eeg
-from .people._finding import find_people
+from .formats._uci import read_uci_eeg, uci_trials
+from .markers._choice import matches
+from .people._finding import find_groups, find_people
 from .people._running import Job, run_people
 from .people._storing import PersonRecord
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import platform
+import re
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -15,7 +16,7 @@ import mne
 import pandas as pd
 
 from .._version import __version__
-from ..core import write_atomically
+from ..core import check_writable, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,6 +29,12 @@ class Page:
 
     def __init__(self, title: str) -> None:
         self.report = mne.Report(title=title, image_format="png", verbose="error")
+        self._files: tuple[Path, str, bool] | None = None
+
+    def keep_figures(self, folder: Path, suffix: str, overwrite: bool) -> None:
+        """From now on, also write each figure to a file that is named by its title."""
+        folder.mkdir(exist_ok=True)
+        self._files = folder, suffix, overwrite
 
     def text(self, title: str, lines: Iterable[str]) -> None:
         self._add(title, "".join(f"<p>{html.escape(line)}</p>" for line in lines))
@@ -59,6 +66,11 @@ class Page:
     def figure(self, title: str, figure: Figure, caption: str) -> None:
         import matplotlib.pyplot as plt
 
+        if self._files is not None:
+            folder, suffix, overwrite = self._files
+            name = re.sub(r"\W+", "-", title.lower().replace("'", ""))
+            check_writable(folder / f"{name}.{suffix}", overwrite)
+            figure.savefig(folder / f"{name}.{suffix}", dpi=300)
         with mne.use_log_level("error"):
             self.report.add_figure(figure, title, caption=caption, tags=("p300",))
         plt.close(figure)

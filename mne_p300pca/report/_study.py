@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import viz
-from ..core import PathLike, check_writable
+from ..core import PathLike, check_writable, holm
 from ._page import Page, versions
 
 _SHOWN = {
@@ -142,9 +142,7 @@ def _comparisons(study: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     aucs = study.filter(regex="^auc_").dropna()
     pairs = list(combinations(aucs.columns, 2)) if len(aucs) > 1 else []
     changes = [(aucs[a] - aucs[b]).to_numpy() for a, b in pairs]
-    p = np.array([stats.wilcoxon(d).pvalue if d.any() else 1.0 for d in changes])
-    order = p.argsort()
-    p[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)).clip(max=1)
+    p = holm([stats.wilcoxon(d).pvalue if d.any() else 1.0 for d in changes])
     for (a, b), change, corrected in zip(pairs, changes, p, strict=True):
         mean = change.mean()
         half = stats.t.isf(0.025, len(change) - 1) * stats.sem(change)

@@ -3,6 +3,8 @@
 from ._checks import plot_lags, plot_repairs
 from ._common import can_map
 from ._decoding import plot_accuracy, plot_patterns, plot_roc
+from ._erp import plot_conditions, plot_measures, plot_scalp_maps
+from ._factors import plot_factors
 from ._latency import plot_alignment, plot_sorted_trials
 from ._selection import draw_channels, plot_channels, plot_f_score, plot_selection_path
 from ._separation import plot_component_maps, plot_convergence, plot_sources
@@ -17,17 +19,21 @@ __all__ = [
     "plot_channels",
     "plot_component_maps",
     "plot_components",
+    "plot_conditions",
     "plot_convergence",
     "plot_erp",
     "plot_erp_images",
     "plot_f_score",
+    "plot_factors",
     "plot_grand_average",
     "plot_lags",
     "plot_latency",
+    "plot_measures",
     "plot_patterns",
     "plot_people",
     "plot_repairs",
     "plot_roc",
+    "plot_scalp_maps",
     "plot_selection_path",
     "plot_sorted_trials",
     "plot_sources",

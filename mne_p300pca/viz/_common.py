@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 TARGET = "#c2410c"
 OTHER = "#1d4f91"
+_MORE = ("#15803d", "#7e22ce", "#a16207", "#0e7490", "#be185d", "#404040")
 #: Fewer positions than this span no map.
 _LEAST_POSITIONS = 4
 
@@ -65,7 +66,11 @@ def legend_below(figure: Figure, axes: Any, handles: Any, labels: Any) -> None:
     """Put a legend below our own figure, or else into the caller's first axes."""
     if axes is None:
         figure.legend(
-            handles, labels, loc="outside lower center", ncols=2, frameon=False
+            handles,
+            labels,
+            loc="outside lower center",
+            ncols=min(4, len(labels)),
+            frameon=False,
         )
     else:
         np.asarray(axes, object).flat[0].legend(handles, labels, frameon=False)
@@ -85,6 +90,12 @@ def whole_ticks(axes: Any) -> None:
     from matplotlib.ticker import MaxNLocator
 
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def colour_of(index: int) -> str:
+    """Return the colour of the first, second... condition."""
+    colours = TARGET, OTHER, *_MORE
+    return colours[index % len(colours)]
 
 
 def plain(text: Any) -> str:
@@ -120,6 +131,8 @@ def draw_map(
         step = -(-len(values) // 12)
         names = [plain(name) for name in info["ch_names"][::step]]
         axes.set_xticks(range(0, len(values), step), names, rotation=90, size="small")
+        if limits and limits[0] < 0:
+            axes.set_ylim(1.05 * limits[0], 1.05 * limits[1])
         return None
     placed = np.flatnonzero(has_position(info))
     peak = np.abs(values).max() or 1.0
@@ -127,7 +140,7 @@ def draw_map(
         values[placed],
         mne.pick_info(info, placed),
         axes=axes,
-        cmap="Reds" if limits else "RdBu_r",
+        cmap="Reds" if limits and limits[0] >= 0 else "RdBu_r",
         vlim=limits or (-peak, peak),
         contours=0,
         show=False,
@@ -136,12 +149,17 @@ def draw_map(
 
 def draw_responses(axes: Any, times: Array, waves: Array, is_target: Array) -> None:
     """Draw the mean target and non-target wave, each with its standard error."""
-    for members, name, colour in (
-        (~is_target, "Non-target", OTHER),
-        (is_target, "Target", TARGET),
-    ):
+    classes = [(~is_target, "Non-target", OTHER), (is_target, "Target", TARGET)]
+    draw_means(axes, times, waves, classes)
+
+
+def draw_means(
+    axes: Any, times: Array, waves: Array, groups: Sequence[tuple[Array, str, str]]
+) -> None:
+    """Draw the mean and its standard error for each mask, with its name and colour."""
+    for members, name, colour in groups:
         mean = waves[members].mean(axis=0)
-        error = waves[members].std(axis=0) / np.sqrt(members.sum())
+        error = waves[members].std(axis=0) / np.sqrt(max(1, members.sum() - 1))
         axes.plot(times, mean, color=colour, label=f"{name} ({members.sum()})")
         axes.fill_between(
             times, mean - error, mean + error, color=colour, alpha=0.2, lw=0

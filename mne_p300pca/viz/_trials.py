@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
 import pandas as pd
 
-from ..core import Picks, check_number, class_separation, read_input
+from ..core import Array, Batch, Picks, check_number, class_separation, read_input
+from ..erp import conditions_in
 from ._common import (
     OTHER,
     TARGET,
-    draw_responses,
+    colour_of,
+    draw_means,
     finish,
     legend_below,
     panels_of,
@@ -28,6 +31,9 @@ if TYPE_CHECKING:
 
     from ._common import Panels
 
+#: Two labels are of targets and non-targets if one is among these.
+_TARGET_LABELS = {"true", "0", "-1", "1.0", "target"}
+
 
 def plot_erp(
     epochs: mne.BaseEpochs,
@@ -35,22 +41,26 @@ def plot_erp(
     channels: Picks | None = None,
     *,
     picks: Picks | None = None,
+    by: str | Sequence[str] | None = None,
     axes: Panels | None = None,
     show: bool = True,
 ) -> Figure:
-    """Plot the mean target and non-target response, with their standard errors.
+    """Plot the mean response of each condition, with its standard error.
 
     Parameters
     ----------
     epochs : mne.Epochs
         The flashes, in volts.
     y : array, shape (n_epochs,) | None
-        The labels. By default the flash table's.
+        The labels, or any number of conditions. By default the flash table's targets
+        and non-targets, or else the events' names.
     channels : str | list | None
         The older name of ``picks``.
     picks : str | int | slice | list | None
-        The channels, :ref:`as in MNE <picks>`. By default the three with the best
-        F-score.
+        The channels, :ref:`as in MNE <picks>`. By default the three at which the
+        conditions differ most.
+    by : str | list of str | None
+        The metadata columns that tell the conditions, in place of ``y``.
     axes : list of matplotlib.axes.Axes | None
         Where to draw. By default in a new figure.
         One for each channel.
@@ -64,22 +74,52 @@ def plot_erp(
     """
     batch = read_input(epochs)
     signature = batch.signature
-    is_target = targets(batch, y)
+    groups = _conditions(batch, y, by)
     rows = batch.pick(picks, channels)
     if picks is None and channels is None:
-        strength = class_separation(batch.data, is_target).max(axis=1)
+        masks = [mask for mask, *_ in groups if 1 < mask.sum() < len(mask) - 1]
+        each = [class_separation(batch.data, mask) for mask in masks[: len(groups) - 1]]
+        strength = np.max(each or [np.abs(batch.data.mean(axis=0))], axis=(0, 2))
         rows = np.argsort(-strength)[
             : 3 if axes is None else np.array(axes, object).size
         ].tolist()
     figure, panels = panels_of(2.85, 2.7, len(rows), 3, axes, sharey=True)
     for panel, row in zip(panels, rows, strict=True):
-        draw_responses(panel, signature.times, 1e6 * batch.data[:, row], is_target)
+        draw_means(panel, signature.times, 1e6 * batch.data[:, row], groups)
         panel.set(title=plain(signature.names[row]), xlabel="Time (s)")
     for panel in panels[::3]:
         panel.set_ylabel("Amplitude (µV)")
     handles = panels[0].get_legend_handles_labels()
     legend_below(figure, axes, *handles)
     return finish(figure, show)
+
+
+def _conditions(batch: Batch, y: Any, by: Any) -> list[tuple[Array, str, str]]:
+    """Return each condition's epochs, name and colour."""
+    if y is not None and by is not None:
+        raise ValueError("Give y or by=, not both.")
+    count = len(batch.data)
+    has_targets = batch.metadata is not None and "target" in batch.metadata
+    if y is None:
+        is_binary = by is None and (has_targets or batch.epochs is None)
+    else:
+        values = {str(value).lower() for value in pd.unique(np.asarray(y, object))}
+        is_binary = len(values) == 2 and bool(values & _TARGET_LABELS)
+    if is_binary:
+        is_target = targets(batch, y)
+        return [(~is_target, "Non-target", OTHER), (is_target, "Target", TARGET)]
+    if y is None:
+        names, members = conditions_in(batch.epochs, by)
+    elif len(y) != count:
+        raise ValueError(f"Got {len(y)} labels for {count} epochs.")
+    else:
+        rows = pd.Series(range(count)).groupby(np.asarray(y)).indices
+        names, members = pd.Index(rows), list(rows.values())
+    labels = (", ".join(map(str, n)) if isinstance(n, tuple) else n for n in names)
+    return [
+        (np.isin(np.arange(count), each), plain(label), colour_of(index))
+        for index, (label, each) in enumerate(zip(labels, members, strict=True))
+    ]
 
 
 def plot_erp_images(

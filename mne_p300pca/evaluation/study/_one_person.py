@@ -40,9 +40,9 @@ def evaluate_person(result: PersonResult, source: Any, settings: Settings) -> No
 
 def sound_flashes(source: Any) -> mne.BaseEpochs:
     """Return a person's labelled flashes, if they are plausible EEG."""
-    if not isinstance(source, mne.BaseEpochs):
-        source = read_flashes(**source, verbose="warning")
-    return labelled(without_damage(as_sliceable(source)))
+    if "epochs" in source:
+        return labelled(without_damage(as_sliceable(source["epochs"])))
+    return labelled(without_damage(read_flashes(**source, verbose="warning")))
 
 
 def _add_decoding(

@@ -14,6 +14,7 @@ from ...core import (
     check_choice,
     check_number,
     log_level,
+    logger,
     write_csv,
 )
 from ...io import Job, find_people, run_people
@@ -84,6 +85,10 @@ def evaluate_study(
     job = Job(PersonResult, evaluate_person, settings, options)
     with log_level(verbose):
         table = study_table(run_people(sources, job, folder, n_jobs), list(methods))
+        if n_failed := table["error"].notna().sum():
+            logger.warning(
+                f"{n_failed} of {len(table)} people failed: see the column error."
+            )
     if folder is not None:
         write_csv(folder / "people.csv", table, overwrite=True)
     return table

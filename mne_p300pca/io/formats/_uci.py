@@ -37,7 +37,7 @@ def read_uci_eeg(paths: PathLike | Iterable[PathLike]) -> SliceableEpochs:
     files: list[Path] = []
     for path in as_paths(paths):
         path = Path(path).expanduser()
-        files += sorted(path.rglob("*.rd.*")) if path.is_dir() else [path]
+        files += uci_trials(path) if path.is_dir() else [path]
     if not files:
         raise FileNotFoundError(f"No trial files (*.rd.*) in {paths}.")
     rows = []
@@ -65,6 +65,13 @@ def read_uci_eeg(paths: PathLike | Iterable[PathLike]) -> SliceableEpochs:
         metadata=table,
         verbose="error",
     )
+
+
+def uci_trials(path: Path) -> list[Path]:
+    """Return the trial files in a folder, or the file itself if it is one."""
+    if path.is_dir():
+        return sorted(path.rglob("*.rd.*"))
+    return [path] if path.match("*.rd.*") else []
 
 
 def _read_trial(path: Path) -> tuple[tuple[str, str, int, bool], list[str], Array]:

@@ -1,13 +1,17 @@
 """Who is in a study, and which files are theirs."""
 
+import csv
 import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from ...core import PathLike, as_paths, collect_warnings, read_text, reading, require
 from .._find import find_recordings
+from ..formats._uci import uci_trials
 
 #: In a person's folder: their own keywords of read_flashes, such as their text.
 OWN_OPTIONS = "options.json"
@@ -65,6 +69,39 @@ def _in_bids(root: Path, task: str | None) -> dict[str, Any]:
     return found
 
 
+def find_groups(people: Any, groups: Any) -> dict[str, str] | None:
+    """Return each name's group, from a mapping or from a column of participants.tsv.
+
+    Unless a column is named, it is ``group``, and need not be there.
+    """
+    if groups is not None and not isinstance(groups, str):
+        pairs = dict(groups).items()
+        return {str(name): str(group) for name, group in pairs if not pd.isna(group)}
+    path = None
+    if isinstance(people, str | os.PathLike):
+        path = Path(people).expanduser() / "participants.tsv"
+    if path is None or not path.is_file():
+        if groups is None:
+            return None
+        raise ValueError(f"groups={groups!r} needs a folder with a participants.tsv.")
+    with reading(path):
+        header, *rows = csv.reader(read_text(path).splitlines(), delimiter="\t")
+        names = [name.strip().casefold() for name in header]
+        wanted = (groups or "group").casefold()
+        if wanted not in names:
+            if groups is None:
+                return None
+            raise ValueError(f"It has no column {groups!r}, only {header}.")
+        column = names.index(wanted)
+        person = names.index("participant_id") if "participant_id" in names else 0
+        found: dict[str, str] = {}
+        for row in (row for row in rows if len(row) > max(column, person)):
+            name, group = row[person].strip(), row[column].strip()
+            if group not in ("", "n/a") and found.setdefault(name, group) != group:
+                raise ValueError(f"It puts {name} into both {found[name]} and {group}.")
+    return found
+
+
 def keywords_of(
     source: Any, common: Mapping[str, Any], told: list[str]
 ) -> dict[str, Any]:
@@ -76,7 +113,7 @@ def keywords_of(
             files.append(path)
             continue
         with collect_warnings(told, silent=True):
-            files += find_recordings(path)
+            files += find_recordings(path) or uci_trials(path)
         if (path / OWN_OPTIONS).is_file():
             own = _read_options(path) | own
     if not files:

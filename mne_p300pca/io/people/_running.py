@@ -8,7 +8,7 @@ from typing import Any, Generic
 import mne
 from joblib import Parallel, delayed
 
-from ...core import collect_warnings, logger, one_thread, progress
+from ...core import collect_warnings, one_thread, progress
 from ._finding import keywords_of
 from ._storing import Record, RecordStore, fingerprint
 
@@ -18,7 +18,8 @@ class Job(Generic[Record]):
     """What is done for each person."""
 
     kind: type[Record]
-    #: Fills in a record, from Epochs or from keywords of the reader, and the settings.
+    #: Fills in a record, from the settings and the reader's keywords. Among those are
+    #: the person's ``paths``, or else their ``epochs``.
     measure: Callable[[Record, Any, Any], None]
     #: All else that the figures depend on. A stored result with others is redone.
     settings: Any
@@ -43,10 +44,6 @@ def run_people(
     for record in progress(pool(tasks), "People", len(sources)):
         records[record.person] = record
         store.save(record)
-    if n_failed := sum(record.error is not None for record in records.values()):
-        logger.warning(
-            f"{n_failed} of {len(records)} people failed: see the column error."
-        )
     return [records[name] for name in sources]
 
 
@@ -56,7 +53,9 @@ def _run_person(
     """Measure one person, unless the stored result is of the same data."""
     told: list[str] = []
     try:
-        if not isinstance(source, mne.BaseEpochs):
+        if isinstance(source, mne.BaseEpochs):
+            source = {**job.options, "epochs": source}
+        else:
             source = keywords_of(source, job.options, told)
         record = job.kind(name, fingerprint(source, job.settings))
         if stored is not None and stored.fingerprint == record.fingerprint:

@@ -71,16 +71,19 @@ def _file_name(person: str) -> str:
     return f"{readable}-{digest}.json"
 
 
-def fingerprint(source: Mapping[str, Any] | mne.BaseEpochs, settings: Any) -> str:
+def fingerprint(keywords: Mapping[str, Any], settings: Any) -> str:
     """Digest the content of a person's files or Epochs, and every setting."""
-    content = _of_epochs(source) if isinstance(source, mne.BaseEpochs) else _of(source)
+    content = (
+        _of_epochs(keywords["epochs"]) if "epochs" in keywords else _of_files(keywords)
+    )
+    options = {k: v for k, v in keywords.items() if k not in ("paths", "epochs")}
     try:
-        return joblib.hash((__version__, content, settings), "sha1")
+        return joblib.hash((__version__, content, options, settings), "sha1")
     except (pickle.PicklingError, AttributeError, TypeError):  # as for a lambda
         return secrets.token_hex(20)
 
 
-def _of(keywords: Mapping[str, Any]) -> Any:
+def _of_files(keywords: Mapping[str, Any]) -> Any:
     events = keywords.get("events")
     tables = events if isinstance(events, list | tuple) else [events]
     files = [part for path in keywords["paths"] for part in parts_of(Path(path))]
@@ -91,12 +94,18 @@ def _of(keywords: Mapping[str, Any]) -> Any:
             digests.append(
                 (file.name, hashlib.file_digest(content, "sha256").hexdigest())
             )
-    return digests, {name: value for name, value in keywords.items() if name != "paths"}
+    return digests
 
 
 def _of_epochs(epochs: mne.BaseEpochs) -> Any:
     epochs = as_sliceable(epochs)
     table = None if epochs.metadata is None else epochs.metadata.to_csv()
     channels = epochs.ch_names, epochs.get_channel_types(), list(epochs.info["bads"])
-    events = epochs.events, epochs.event_id, table, str(epochs.drop_log)
+    events = (
+        epochs.events,
+        epochs.event_id,
+        table,
+        epochs.baseline,
+        epochs.info["description"],
+    )
     return epochs.get_data(copy=False), epochs.times, channels, events

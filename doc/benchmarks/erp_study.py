@@ -1,0 +1,242 @@
+"""The errors and the tests of an ERP study, the temporal factors, and the cost.
+
+Name some of the parts at the end of this file to run only those.
+"""
+
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import mne
+import numpy as np
+import pandas as pd
+from calibration import draws, percent
+from measure import best_times, peak_bytes, save_speed, save_table
+from planted import LATENCY, planted
+from recordings import DATA
+from scipy.io import loadmat
+
+import mne_p300pca as p3
+from mne_p300pca.erp import MEASURES
+from mne_p300pca.pca import congruence
+
+
+def _measured(people, seed, n):
+    # The first two people have so many non-targets that draws hardly share any.
+    rng = np.random.default_rng([seed, 1])
+    epochs = planted(people[seed % 2], n, 10, seed, LATENCY + rng.normal(0, 0.03, n))
+    row = p3.measure_erp(epochs, (0.25, 0.6), picks="Pz").iloc[0]
+    return row.to_dict() | {"person": seed % 2}
+
+
+def errors():
+    rows = []
+    for n in (10, 20, 50, 200):
+        found = draws(_measured, 1000, n)
+        scatter = (found - found.groupby("person").transform("mean")).std()
+        ratios = [
+            np.sqrt((found[f"{m}_sme"] ** 2).mean()) / scatter[m] for m in MEASURES
+        ]
+        rows.append((n, *(f"{ratio:.2f}" for ratio in ratios)))
+    names = [name.replace("_", " ").capitalize() for name in MEASURES]
+    save_table("erp_errors", rows, ["Trials", *names])
+
+
+def _study(people, seed, size, added):
+    """Two groups. The second has 2 µV and 20 ms more, and its condition b too."""
+    rng = np.random.default_rng([seed, 2])
+    sample, groups = {}, {}
+    for index in range(2 * size):
+        second = index % 2
+        b = np.arange(60) % 2
+        more = added * second * b
+        own = rng.normal(10, 2), rng.normal(LATENCY, 0.02)
+        latency = own[1] + 0.02 * more + rng.normal(0, 0.02, 60)
+        person = people[rng.integers(len(people))]
+        epochs = planted(person, 60, own[0] + 2 * more, rng.integers(2**31), latency)
+        epochs.metadata = pd.DataFrame({"condition": np.where(b, "b", "a")})
+        sample[index], groups[index] = epochs, "first" if not second else "second"
+    study = p3.erp_study(
+        sample,
+        ["b", "a"],
+        groups=groups,
+        window=(0.25, 0.6),
+        picks="Pz",
+        n_permutations=200,
+    )
+    row = {
+        f"clusters {r.effect}": r.p_value < 0.05 for r in study.clusters.itertuples()
+    }
+    for r in study.contrasts.itertuples():
+        key = f"{r.measure} {r.effect}"
+        row |= {key: r.p_value < 0.05, f"{key} value": r.estimate}
+        row |= {f"{key} low": r.low, f"{key} high": r.high}
+    return row
+
+
+def tests():
+    effects = ("condition", "group", "interaction")
+    rows = []
+    for size in (6, 16):
+        found = draws(_study, 300, size, 0)
+        for name in (*MEASURES, "clusters"):
+            shares = (percent(found[f"{name} {effect}"]) for effect in effects)
+            rows.append((2 * size, name.replace("_", " ").capitalize(), *shares))
+    save_table("erp_alarms", rows, ["People", "Measure", *map(str.capitalize, effects)])
+
+    found = draws(_study, 200, 16, 1)
+    # The window's mean of a planted bump of 2 µV whose latency varies by 28 ms.
+    times = np.arange(16, 39) / 64
+    width = np.hypot(0.06, 0.028)
+    mean = 0.06 / width * np.exp(-(((times - LATENCY) / width) ** 2) / 2).mean()
+    rows = []
+    for name, truth, unit, factor in (
+        ("mean_amplitude", -2e-6 * mean, "µV", 1e6),
+        ("peak_latency", -0.02, "ms", 1e3),
+        ("area_latency", -0.02, "ms", 1e3),
+    ):
+        key = f"{name} interaction"
+        inside = (found[f"{key} low"] <= truth) & (truth <= found[f"{key} high"])
+        values = (f"{factor * x:.2f}" for x in (truth, found[f"{key} value"].mean()))
+        title = f"{name.replace('_', ' ').capitalize()}, {unit}"
+        rows.append((title, *values, percent(inside), percent(found[key])))
+    columns = ["Measure", "Planted", "Found", "In the interval", "p < 0.05"]
+    save_table("erp_planted", rows, columns)
+
+
+def _reliable(people, seed, n):
+    rng = np.random.default_rng([seed, 3])
+    sizes = rng.normal(10, 4, 24)
+    twice = [
+        {
+            k: planted(people[0], n, size, rng.integers(2**31))
+            for k, size in enumerate(sizes)
+        }
+        for _ in range(2)
+    ]
+    first, again = (p3.erp_study(each, [1], picks="Pz") for each in twice)
+    row = first.reliability.iloc[0]
+    retest = first.measures["mean_amplitude"].corr(again.measures["mean_amplitude"])
+    return row[["reliability", "low", "high"]].to_dict() | {"retest": retest}
+
+
+def reliability():
+    rows = []
+    for n in (10, 30, 100):
+        found = draws(_reliable, 100, n)
+        truth = found["retest"].mean()
+        inside = percent((found["low"] <= truth) & (truth <= found["high"]))
+        rows.append((n, found["reliability"].mean(), truth, inside))
+    columns = ["Trials", "Split halves", "A second session", "In the interval"]
+    save_table("erp_reliability", rows, columns)
+
+
+def factors():
+    folder = DATA / "novelty-oddball"
+    parts = [
+        mne.read_epochs_eeglab(folder / f"ad-{name}.set") for name in ("sta", "nov")
+    ]
+    data = np.concatenate([part.get_data() for part in parts])
+    epochs = mne.EpochsArray(data, parts[0].info, tmin=parts[0].tmin)
+    theirs = loadmat(folder / "rotfit_ad23_geomin0.01.mat", simplify_cells=True)
+    published = (theirs["loadings"] * theirs["varSD"][:, None]).T[:5]
+    rows = []
+    for rotation in ("geomin", "promax", "varimax"):
+        start = time.process_time()
+        pca = p3.TemporalPCA(rotation=rotation).fit(
+            epochs, groups=np.tile(range(32), 2)
+        )
+        seconds = f"{time.process_time() - start:.1f}"
+        alike = congruence(published, pca.loadings_)
+        each = ", ".join(f"{value:.2f}" for value in alike)
+        stable = pca.factors_["stable"].sum()
+        rows.append(
+            (
+                rotation.capitalize(),
+                pca.n_components_,
+                stable,
+                each,
+                alike.mean(),
+                seconds,
+            )
+        )
+    columns = [
+        "Rotation",
+        "Factors",
+        "Stable",
+        "Congruence",
+        "Mean",
+        "Seconds of one core",
+    ]
+    save_table("erp_factors", rows, columns)
+
+
+def table_five():
+    rules = {
+        "No PCA": None,
+        "RP": p3.ResidualPowerPCA(),
+        "KSR": p3.KaiserPCA(),
+        "SPR": p3.SPRPCA(threshold=0.5),
+        "SER": p3.SERPCA(),
+    }
+    rows = []
+    for name, rule in rules.items():
+        study = p3.erp_study(
+            DATA / "uci-eeg",
+            ["S2 match", "S2 nomatch"],
+            picks="Pz",
+            reject=200e-6,
+            h_freq=None,
+            baseline=(None, None),  # as the PCA rules do
+            min_trials=4,
+            denoiser=rule,
+            n_permutations=0,
+        )
+        cells = [name, study.people["included"].sum()]
+        found = study.contrasts.set_index("measure")
+        for measure, factor in (
+            ("mean_amplitude", 1e6),
+            ("peak_amplitude", 1e6),
+            ("area_latency", 1e3),
+        ):
+            value, low, high = factor * found.loc[measure, ["estimate", "low", "high"]]
+            digits = int(factor > 1e3)
+            text = f"{value:+.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
+            cells.append("no area" if np.isnan(value) else text)
+        error = np.sqrt((study.measures["mean_amplitude_sme"] ** 2).mean())
+        rows.append([*cells, f"{1e6 * error:.2f}"])
+    columns = ["Method", "People", "Mean amplitude, µV", "Peak amplitude, µV"]
+    save_table("andrews2005_group", rows, [*columns, "Area latency, ms", "SME, µV"])
+
+
+def cost():
+    with tempfile.TemporaryDirectory() as name:
+        people = {f"p{seed}": Path(name) / f"p{seed}_raw.fif" for seed in range(40)}
+        for seed, path in enumerate(people.values()):
+            p3.simulate_speller_raw("HI", random_state=seed).save(path)
+
+        def study(size):
+            some = dict(list(people.items())[:size])
+            return p3.erp_study(some, ["target", "nontarget"], picks="Pz")
+
+        study(2)
+        few, many = best_times(lambda: study(10), lambda: study(40), repeats=2)
+        options = {"l_freq": 0.1, "h_freq": 30, "tmin": -0.2, "baseline": (None, 0)}
+        one = peak_bytes(lambda: p3.read_flashes(people["p0"], **options))
+        everyone = peak_bytes(lambda: study(40))
+    rows = [
+        ("40 people over 10, in time", f"{many / few:.1f}×"),
+        ("40 people over reading one, in peak memory", f"{everyone / one:.2f}×"),
+    ]
+    save_speed("speed_erp", rows)
+
+
+PARTS = [errors, factors, table_five, cost, reliability, tests]
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    for part in PARTS:
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()

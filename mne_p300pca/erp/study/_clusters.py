@@ -1,0 +1,84 @@
+"""Whether the averages differ anywhere, by MNE's cluster test."""
+
+from functools import partial
+from inspect import signature
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+from scipy import sparse, stats
+
+from ...core import Array, bin_means, has_position, holm
+from ._contrasts import planned_contrasts
+from ._group import Sample
+from ._plan import Plan
+
+#: The rate of the tested samples in Hz, about. A cluster is far longer than one.
+_RATE = 50
+#: MNE 1.13 renamed this parameter.
+_SEED = (
+    "rng"
+    if "rng" in signature(mne.stats.spatio_temporal_cluster_test).parameters
+    else "seed"
+)
+_COLUMNS = ["effect", "contrast", "n_people", "p_uncorrected"]
+
+
+def cluster_table(sample: Sample, plan: Plan, n_permutations: int) -> pd.DataFrame:
+    """Return each contrast's p-value alone: the test tells no time and no place."""
+    rate = sample.info["sfreq"]
+    first = max(0, int(np.ceil(-sample.tmin * rate)))
+    data = bin_means(sample.averages[..., first:], max(1, round(rate / _RATE)))
+    live = np.flatnonzero(data.std(axis=0).any(axis=(0, 2)))  # a reference is flat
+    data = data[:, :, live].transpose(0, 1, 3, 2)
+    options = {
+        "n_permutations": n_permutations,
+        "adjacency": _neighbours(mne.pick_info(sample.info, live))
+        if len(live)
+        else None,
+        _SEED: plan.seed,
+        "buffer_size": None,
+        "verbose": "error",
+    }
+    rows = []
+    for contrast in planned_contrasts(plan, sample.levels) if n_permutations else ():
+        values = contrast.of(data, list(plan.conditions))
+        groups = [values[sample.groups == name] for name in contrast.between]
+        if contrast.effect == "condition":
+            groups = [values]
+        p_value = _p_value(groups, options) if len(live) else np.nan
+        rows.append([contrast.effect, contrast.name, sum(map(len, groups)), p_value])
+    table = pd.DataFrame(rows, columns=_COLUMNS).astype({"p_uncorrected": float})
+    table.insert(3, "p_value", table.groupby("effect")["p_uncorrected"].transform(holm))
+    return table
+
+
+def _p_value(groups: list[Array], options: dict[str, Any]) -> float:
+    """Return the p-value of the largest cluster, of either sign."""
+    if min(map(len, groups)) < 2:
+        return np.nan
+    threshold = stats.t.isf(0.025, sum(len(each) - 1 for each in groups))
+    # Every cell has a t, also one in which nobody differs from anybody.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if len(groups) == 1:
+            test = partial(mne.stats.spatio_temporal_cluster_1samp_test, groups[0])
+            statistic = mne.stats.ttest_1samp_no_p
+        else:
+            test = partial(mne.stats.spatio_temporal_cluster_test, groups)
+            statistic = partial(mne.stats.ttest_ind_no_p, equal_var=False)
+        p_values = test(
+            threshold, stat_fun=lambda *x: np.nan_to_num(statistic(*x)), **options
+        )[2]
+    return float(np.min(p_values, initial=1.0))
+
+
+def _neighbours(info: mne.Info) -> Any:
+    """Return which channels are adjacent. Without positions, none are."""
+    if info["nchan"] >= 4 and has_position(info).all():
+        try:
+            with mne.use_log_level("error"):
+                return mne.channels.find_ch_adjacency(info, "eeg")[0]
+        except (ValueError, RuntimeError):  # as for channels on one line
+            pass
+    return sparse.eye_array(info["nchan"], format="csr")

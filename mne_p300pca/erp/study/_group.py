@@ -1,0 +1,139 @@
+"""Decide who is in the analysis, and put those people on one grid."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import mne
+import numpy as np
+import pandas as pd
+from scipy.interpolate import make_interp_spline
+
+from ...core import Array, SliceableEpochs, add_positions, warn
+from ._person import ERPRecord
+from ._plan import Plan
+
+#: With fewer trials of a condition, its error cannot be told.
+USUAL_LEAST = 6
+
+
+@dataclass
+class Sample:
+    """The people who are analysed. The arrays have a row for each."""
+
+    records: list[ERPRecord]
+    #: Each person's group, and the groups in their order. Without groups, it is "".
+    groups: Array
+    levels: list[str]
+    #: People by conditions by times, at the measured channels.
+    waves: Array
+    times: Array
+    #: People by conditions by shared channels by times, at a lower rate.
+    averages: Array
+    info: mne.Info
+    tmin: float
+    #: People by conditions and differences by 2 by splits by measures.
+    halves: Array
+
+    def as_epochs(self, plan: Plan) -> SliceableEpochs:
+        """Return an epoch for each person and condition."""
+        count = len(plan.conditions)
+        table = pd.DataFrame(
+            {
+                "person": np.repeat([each.person for each in self.records], count),
+                "group": np.repeat(self.groups, count),
+                "condition": list(plan.conditions) * len(self.records),
+            }
+        )
+        data = self.averages.reshape(len(table), *self.averages.shape[2:])
+        rows = np.arange(len(table))
+        return SliceableEpochs(
+            data.astype(float),
+            self.info,
+            np.column_stack([rows * data.shape[2], 0 * rows, 1 + rows % count]),
+            self.tmin,
+            {name: code for code, name in enumerate(plan.conditions, 1)},
+            metadata=table if any(self.levels) else table.drop(columns="group"),
+            verbose="error",
+        )
+
+
+def least_trials(records: list[ERPRecord], given: int | None) -> int:
+    """Return the fewest trials that will do. A ready-made average is one."""
+    if given is not None:
+        return given
+    are_averages = all(count == 1 for each in records for count in each.n_trials)
+    return 1 if are_averages else USUAL_LEAST
+
+
+def reasons_to_leave_out(
+    records: list[ERPRecord], groups: dict[str, str] | None, plan: Plan, least: int
+) -> list[str]:
+    """Give each person the reason that they are left out, or an empty one."""
+    picked = Counter(frozenset(each.picked) for each in records if each.picked)
+    usual = max(picked, key=picked.__getitem__, default=frozenset())
+
+    def reason(record: ERPRecord) -> str:
+        if record.error is not None:
+            return record.error
+        if groups is not None and record.person not in groups:
+            return "No group is given for this person."
+        for name, count in zip(plan.conditions, record.n_trials, strict=True):
+            if count < least:
+                return f"Too few trials: {count} of {name!r} (min_trials= is {least})."
+        if odd := usual ^ set(record.picked):
+            return (
+                f"Other channels than most people's would be measured: they differ in "
+                f"{', '.join(sorted(odd))}. Name the channels with picks=."
+            )
+        return ""
+
+    return [reason(record) for record in records]
+
+
+def gather(records: list[ERPRecord], groups: dict[str, str] | None) -> Sample:
+    """Stack people's averages, on the channels and the times that all of them have."""
+    names = [n for n in records[0].channels if all(n in r.channels for r in records)]
+    if lost := sorted({name for r in records for name in r.channels} - set(names)):
+        warn(
+            f"Not everyone has {', '.join(lost)}, so maps and clusters leave them out."
+        )
+    stored = [record.arrays() for record in records]
+    times = _shared([each["times"] for each in stored])
+    bin_times = _shared([each["bin_times"] for each in stored])
+    waves = [_at(times, each["times"], each["waves"]) for each in stored]
+    averages = np.empty((len(records), len(waves[0]), len(names), len(bin_times)), "f4")
+    for row, record, each in zip(averages, records, stored, strict=True):
+        picks = [record.channels.index(name) for name in names]
+        row[:] = _at(bin_times, each["bin_times"], each.pop("averages")[:, picks])
+
+    info = mne.create_info(names, round(1 / np.diff(bin_times).mean(), 6), "eeg")
+    places = zip(records[0].channels, stored[0]["positions"], strict=True)
+    known = {n: xyz for n, xyz in places if n in names and np.abs(xyz).sum() > 0}
+    if known:
+        montage = mne.channels.make_dig_montage(known, coord_frame="head")
+        info.set_montage(montage, on_missing="ignore", verbose="error")
+    add_positions(info)
+    own = [groups[record.person] if groups else "" for record in records]
+    levels = [g for g in dict.fromkeys((groups or {"": ""}).values()) if g in own]
+    return Sample(
+        records,
+        np.array(own, object),
+        levels,
+        np.array(waves),
+        times,
+        averages,
+        info,
+        float(bin_times[0]),
+        np.array([each["halves"] for each in stored]),
+    )
+
+
+def _shared(grids: list[Array]) -> Array:
+    """Return the first person's times, as far as everyone's reach."""
+    first = grids[0]
+    start, stop = max(grid[0] for grid in grids), min(grid[-1] for grid in grids)
+    return first[(first >= start - 1e-9) & (first <= stop + 1e-9)]
+
+
+def _at(times: Array, own: Array, values: Array) -> Array:
+    return np.asarray(make_interp_spline(own, values, k=1, axis=-1)(times))

@@ -1,0 +1,69 @@
+"""What a study compares, and how each person is measured."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...core import Code, Picks, listed
+from .._scoring import Scoring
+
+#: The reader's options that suit measuring. A higher low edge would distort a P300.
+READING: dict[str, Any] = {"l_freq": 0.1, "h_freq": 30.0, "tmin": -0.2, "tmax": 0.8}
+#: Changes whenever a stored result would come out otherwise.
+_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that one person's figures depend on, but for their data and its reading."""
+
+    #: Each condition's name, and the markers or values that belong to it.
+    conditions: dict[str, list[Code]]
+    #: Each difference wave's name, and its two conditions.
+    differences: dict[str, tuple[str, str]]
+    by: str | None
+    scoring: Scoring
+    picks: Picks | None
+    denoiser: Any
+    seed: int
+    version: int = _VERSION
+
+    @property
+    def signs(self) -> dict[str, dict[str, int]]:
+        """For each condition and difference, the conditions that it adds up."""
+        waves = {name: {name: 1} for name in self.conditions}
+        return waves | {
+            name: {a: 1, b: -1} for name, (a, b) in self.differences.items()
+        }
+
+
+def read_conditions(conditions: Any) -> dict[str, list[Code]]:
+    """Take a list of markers, or a mapping from names to one marker or several."""
+    if not isinstance(conditions, Mapping):
+        names = listed(conditions)
+        conditions = {name: name for name in names}
+        if len(conditions) < len(names):
+            raise ValueError(f"A condition is given twice in {names}.")
+    if not conditions:
+        raise ValueError("conditions is empty.")
+    return {str(name): listed(markers) for name, markers in conditions.items()}
+
+
+def read_differences(
+    differences: Sequence[Sequence[Any]] | None, conditions: Mapping[str, Any]
+) -> dict[str, tuple[str, str]]:
+    """Name each pair of conditions whose difference is measured."""
+    found = {}
+    for pair in differences or ():
+        names = [str(name) for name in listed(pair)]
+        if len(set(names) & set(conditions)) != 2 or len(names) != 2:
+            raise ValueError(
+                f"differences must be pairs among {list(conditions)}, got {pair!r}."
+            )
+        found[less(*names)] = names[0], names[1]
+    return found
+
+
+def less(first: str, second: str) -> str:
+    """Name a difference."""
+    return f"{first} minus {second}"
