@@ -65,12 +65,19 @@ def _p_value(groups: list[Array], options: dict[str, Any]) -> float:
             test = partial(mne.stats.spatio_temporal_cluster_1samp_test, groups[0])
             statistic = mne.stats.ttest_1samp_no_p
         else:
-            test = partial(mne.stats.spatio_temporal_cluster_test, groups)
-            statistic = partial(mne.stats.ttest_ind_no_p, equal_var=False)
+            # For groups, MNE keeps only each permutation's largest positive cluster.
+            # With a signed t, that would double the false alarms.
+            test = partial(mne.stats.spatio_temporal_cluster_test, groups, tail=1)
+            statistic = _squared_t
+            threshold **= 2
         p_values = test(
             threshold, stat_fun=lambda *x: np.nan_to_num(statistic(*x)), **options
         )[2]
     return float(np.min(p_values, initial=1.0))
+
+
+def _squared_t(first: Array, second: Array) -> Array:
+    return mne.stats.ttest_ind_no_p(first, second, equal_var=False) ** 2
 
 
 def _neighbours(info: mne.Info) -> Any:
