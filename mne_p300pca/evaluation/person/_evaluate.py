@@ -50,6 +50,7 @@ from ...core import (
 )
 from ...speller import Language, accuracy_curve, information_transfer_rate, spell
 from ._condensed import condensed
+from ._groups import aucs_by_group, people_in, pooled_finding, read_groups
 
 _LEAST_BLOCK = 6
 
@@ -78,6 +79,8 @@ class Evaluation:
         What looks wrong with the flashes or the result. See :doc:`/checks`.
     auc_interval : tuple of float
         The 95% interval of ``auc``, for more flashes like those of this recording.
+    group_aucs : pandas.Series | None
+        Where whole groups were held out, the AUC of each.
     """
 
     flashes: pd.DataFrame
@@ -89,6 +92,7 @@ class Evaluation:
     spelled: list[str] | None = None
     findings: tuple[str, ...] = ()
     auc_interval: tuple[float, float] = (0.0, 1.0)
+    group_aucs: pd.Series | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain types, for JSON."""
@@ -100,6 +104,9 @@ class Evaluation:
             "n_folds": self.flashes["fold"].nunique(),
             "auc": self.auc,
             "auc_interval": list(self.auc_interval),
+            "group_aucs": None
+            if self.group_aucs is None
+            else {str(k): v for k, v in self.group_aucs.dropna().items()},
             "chance_auc": self.chance_auc,
             "attended": self.attended,
             "spelled": self.spelled,
@@ -113,6 +120,7 @@ def evaluate(
     estimator: Any = None,
     *,
     split: str = "auto",
+    groups: Any = None,
     n_folds: int = 10,
     n_jobs: int | None = None,
     language: Language = None,
@@ -134,6 +142,10 @@ def evaluate(
         What to hold out whole. ``"pauses"`` are the stretches between pauses in the
         flashes, and ``"blocks"`` equal parts. ``"auto"`` takes the first that applies.
         Where the classes lie apart in time, it cuts each class into blocks.
+    groups : str | array, shape (n_epochs,) | None
+        A metadata column or an array, such as each flash's person. Whole groups are
+        then held out. With ``split="auto"``, that is also done for several people that
+        a column such as ``subject``, or the names of BIDS files, show.
     n_folds : int
         The most folds. With more characters or runs, neighbours share a fold.
     n_jobs : int | None
@@ -157,6 +169,14 @@ def evaluate(
     """
     check_choice("split", split, SPLITS)
     check_number("n_folds", n_folds, 2, integer=True)
+    if groups is not None and split != "auto":
+        raise ValueError("Give groups= or split=, not both.")
+    epochs = as_sliceable(epochs)
+    given = (
+        None
+        if groups is None
+        else pd.Series(read_groups(epochs, groups), epochs.selection)
+    )
     with collect_warnings([]) as left_out:
         epochs = labelled(epochs)
     order = time_order(epochs)
@@ -167,7 +187,23 @@ def evaluate(
     y = targets_of(epochs)
     if language is not None and not is_speller(table):
         raise ValueError("A language needs a speller: this recording has no layout.")
-    split, folds, splits = make_folds(epochs, y, split, n_folds)
+    people = people_in(epochs) if given is None else None
+    pooled = pooled_finding(people, split)
+    members = people if split == "auto" else None
+    if given is not None:
+        members = given[~given.index.duplicated()].loc[epochs.selection].to_numpy()
+    if members is None:
+        split, folds, splits = make_folds(epochs, y, split, n_folds)
+    else:
+        split = (
+            "people"
+            if given is None
+            else groups
+            if isinstance(groups, str)
+            else "groups"
+        )
+        folds = fold_labels(pd.factorize(members)[0], n_folds)
+        splits = held_out_splits(epochs, folds)
     estimator = P300Classifier() if estimator is None else estimator
     scores = np.empty(len(y))
     with (
@@ -176,8 +212,15 @@ def evaluate(
     ):
         for test, held_out in progress(results, "Cross-validation", len(splits)):
             scores[test] = held_out
-    found = held_out_auc(y, scores, folds)
-    own = [apart_finding(y), below_chance(found.auc, found.by_luck)]
+    # People's scores have offsets of their own, also within one fold.
+    found = held_out_auc(
+        y, scores, folds if members is None else pd.factorize(members)[0]
+    )
+    own = [
+        pooled,
+        apart_finding(y) if members is None else None,
+        below_chance(found.auc, found.by_luck),
+    ]
     result = Evaluation(
         table.assign(target=y, fold=folds, score=scores).iloc[back],
         split,
@@ -185,6 +228,7 @@ def evaluate(
         found.by_luck,
         findings=(*left_out, *_findings(epochs, own)),
         auc_interval=found.interval,
+        group_aucs=None if members is None else aucs_by_group(y, scores, members),
     )
     return _with_spelling(result, language) if is_speller(table) else result
 

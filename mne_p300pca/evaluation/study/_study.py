@@ -18,7 +18,9 @@ from ...core import (
     write_csv,
 )
 from ...io import Job, find_people, run_people
+from ..person._evaluate import evaluate
 from ._one_person import Settings, evaluate_person
+from ._pooling import pooled_flashes
 from ._results import PersonResult, study_table
 
 
@@ -30,6 +32,7 @@ def evaluate_study(
     task: str | None = None,
     split: str = "auto",
     n_folds: int = 10,
+    across: bool = False,
     n_jobs: int | None = None,
     verbose: Verbose = None,
     **options: Any,
@@ -53,6 +56,10 @@ def evaluate_study(
         What to hold out whole.
     n_folds : int
         The most folds.
+    across : bool
+        Also train the first method on all the others and test it on each person, on the
+        channels that they share: the column ``auc_across``. That holds everyone in
+        memory at a low rate, and is not stored for resuming.
     n_jobs : int | None
         The number of joblib workers. Each holds one person in memory.
     verbose : bool | str | int | None
@@ -73,6 +80,8 @@ def evaluate_study(
     check_choice("split", split, SPLITS)
     check_number("n_folds", n_folds, 2, integer=True)
     methods = dict(methods) if isinstance(methods, Mapping) else {"": methods}
+    if across and "across" in methods:
+        raise ValueError("No method may be named across: auc_across is taken.")
     if not methods:
         raise ValueError("methods is empty.")
     folder = None if output is None else Path(output).expanduser()
@@ -85,6 +94,13 @@ def evaluate_study(
     job = Job(PersonResult, evaluate_person, settings, options)
     with log_level(verbose):
         table = study_table(run_people(sources, job, folder, n_jobs), list(methods))
+        if across:
+            done = {
+                name: sources[name] for name in table["person"][table["error"].isna()]
+            }
+            found = _across(done, options, settings.methods[0][1], n_jobs)
+            place = table.columns.get_loc("chance_auc") + 1
+            table.insert(place, "auc_across", table["person"].map(found))
         if n_failed := table["error"].notna().sum():
             logger.warning(
                 f"{n_failed} of {len(table)} people failed: see the column error."
@@ -92,3 +108,16 @@ def evaluate_study(
     if folder is not None:
         write_csv(folder / "people.csv", table, overwrite=True)
     return table
+
+
+def _across(
+    sources: dict[str, Any], options: dict[str, Any], estimator: Any, n_jobs: int | None
+) -> pd.Series:
+    """Return each person's AUC, from a classifier of all the others."""
+    epochs = pooled_flashes(sources, options, thin=True)
+    logger.info(f"Across people, the channels are {', '.join(epochs.ch_names)}.")
+    result = evaluate(
+        epochs, estimator, groups="person", n_folds=len(sources), n_jobs=n_jobs
+    )
+    assert result.group_aucs is not None
+    return result.group_aucs
