@@ -32,7 +32,7 @@ from .core import (
     as_sliceable,
     make_flashes,
 )
-from .erp import ERPStudy, erp_study, measure_erp
+from .erp import Detection, ERPStudy, detect_p300, erp_study, find_attended, measure_erp
 from .evaluation import Evaluation, Sweep, evaluate, evaluate_study, sweep
 from .features import DWTFeatures, SingleTrialERP, measure_peaks
 from .io import read_flashes
@@ -83,6 +83,7 @@ __all__ = [
     "Components",
     "DWTFeatures",
     "Decision",
+    "Detection",
     "DynamicSpeller",
     "ERPStudy",
     "EpochsToArray",
@@ -114,6 +115,7 @@ __all__ = [
     "classifiers",
     "core",
     "datasets",
+    "detect_p300",
     "erp",
     "erp_study",
     "evaluate",
@@ -121,6 +123,7 @@ __all__ = [
     "evaluation",
     "f_score",
     "features",
+    "find_attended",
     "find_delays",
     "flash_order",
     "information_transfer_rate",

@@ -25,6 +25,7 @@ def calls(train, model, tmp_path_factory):
     people = {k: train[k::3] for k in range(3)}
     erps = p3.erp_study(people, ["target", "nontarget"], n_permutations=0)
     return {
+        "plot_candidates": ((train, p3.find_attended(train)[:3]), 3),
         "plot_conditions": ((erps,), 1),
         "plot_factors": ((p3.TemporalPCA(2, "promax").fit(train),), 4),
         "plot_measures": ((erps,), 1),

@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from measure import save_figure, save_table
+from peers import peers
 from recordings import figures, held_out, iib, splits, subjects
 from tables import RESULTS
 
@@ -30,8 +31,6 @@ WITHOUT = {
 
 
 def contenders(epochs):
-    from peers import peers
-
     n_channels = len(epochs.get_channel_types("eeg"))
     return {OURS: p3.P300Classifier(), **peers(epochs.info["sfreq"], n_channels)}
 

@@ -1,7 +1,6 @@
 """The classifiers that P300Classifier is compared with."""
 
 import numpy as np
-from eegnet import EEGNetClassifier
 from pyriemann.estimation import XdawnCovariances
 from pyriemann.tangentspace import TangentSpace
 from scipy.linalg import solve
@@ -59,6 +58,8 @@ def riemann(n_channels, final):
 
 
 def peers(sfreq, n_channels):
+    from eegnet import EEGNetClassifier  # it needs PyTorch
+
     def binned(rate, *steps):
         bins = FunctionTransformer(bin_means, kw_args={"size": round(sfreq / rate)})
         return make_pipeline(p3.EpochsToArray(), bins, *steps)

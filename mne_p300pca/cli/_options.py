@@ -12,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 
 from ..classifiers import BLDA, P300Classifier
 from ..core import (
+    AVERAGE,
     ChannelScaler,
     Layout,
     SliceableEpochs,
@@ -82,6 +83,17 @@ def reader_options(args: argparse.Namespace) -> dict[str, Any]:
     text = args.text[0] if args.text and len(args.text) == 1 else args.text
     options = given(args, *FILTER_OPTIONS, *CLEANING_OPTIONS, *FILE_OPTIONS, *labels)
     return {**options, "text": text, "layout": layout_from(args)}
+
+
+def trained_with(model: P300Classifier) -> dict[str, Any]:
+    """Return the reader's options that give the epochs that a model expects."""
+    signature = model.signature_
+    options = {"tmin": signature.times[0], "tmax": signature.times[-1]}
+    options |= vars(signature.band) if signature.band else {}
+    channels = (signature.reference or "").split(" and ")
+    if channels == [AVERAGE] or set(channels) <= set(signature.names):
+        options["reference"] = channels
+    return options | {"baseline": signature.baseline}
 
 
 def estimator_from(args: argparse.Namespace) -> Any:

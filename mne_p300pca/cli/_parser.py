@@ -32,6 +32,10 @@ COMMANDS = {
         "_recorded",
         "Cross-validate on recordings, and optionally write a report.",
     ),
+    "detect": (
+        "_detect",
+        "Say whether there is a P300, or with no labels which stimulus stood out.",
+    ),
     "study": ("_study", "Evaluate every person of a study; run it again to resume."),
     "erp": ("_erp", "Measure and compare the conditions and groups of an ERP study."),
     "sweep": (
@@ -114,7 +118,21 @@ def make_parser() -> argparse.ArgumentParser:
     add("--trials", metavar="CSV", help="also write each flash's score and P300")
     _add_report(sub, "also write an HTML report")
 
+    sub = command("detect", *reader)
+    add = sub.add_argument
+    add("files", nargs="+", metavar="FILE", help="recordings of one person")
+    add("--stimuli", nargs="+", metavar="MARKER", help="the candidates (every marker)")
+    add("--model", help="use the scores of this file, which train wrote")
+    add("--json", action="store_true", help="print the figures as JSON")
+    add("--plot", metavar="IMAGE", help="where to draw the responses (a new file here)")
+    add("--overwrite", action="store_true", help="replace an existing file")
+
     sub = command("study", *reader)
+    sub.add_argument(
+        "--across",
+        action="store_true",
+        help="also train on the others, and test on each",
+    )
     add_method(sub, several=True)
     _add_people(sub)
     _add_folds(sub, "people")
@@ -148,7 +166,12 @@ def make_parser() -> argparse.ArgumentParser:
     sub = command("train", *reader)
     add_method(sub, choice=False)
     add = sub.add_argument
-    add("files", nargs="+", metavar="FILE", help="labelled recordings of one person")
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="labelled recordings, or a study's folder",
+    )
     add("-o", "--output", required=True, metavar="MODEL", help="the file to write")
     add("--overwrite", action="store_true", help="replace an existing file")
 

@@ -19,7 +19,7 @@ from ..core import (
 )
 from ..evaluation import (
     Evaluation,
-    find_peaks,
+    find_response,
     fit_trials,
     labelled,
     targets_of,
@@ -89,7 +89,7 @@ def evaluate(args: Namespace, say: Say) -> None:
     figures = {**result.to_dict(), "read": read}
     say(json.dumps(figures, indent=2) if args.json else _describe(result))
     if args.trials:
-        erp = fit_trials(epochs, find_peaks(epochs)[1])
+        erp = fit_trials(epochs, find_response(epochs))
         if not erp.found_:
             warn("No component was found from 250 to 650 ms, so no trial is measured.")
         elif erp.amplitude_ < 0:

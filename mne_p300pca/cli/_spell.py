@@ -19,7 +19,6 @@ from ..classifiers import (
     shifted,
 )
 from ..core import (
-    AVERAGE,
     KEY_PRIORS,
     KEY_TEXTS,
     STANDARD_MATRIX,
@@ -38,18 +37,20 @@ from ..core import (
     symbols_of,
     warn,
 )
-from ..evaluation import labelled, targets_of
-from ..io import has_chosen_flashes
+from ..evaluation import evaluate, labelled, people_in, pooled_flashes, targets_of
+from ..io import find_people, has_chosen_flashes
 from ..speller import as_typed, repetitions_needed
 from ._options import (
     FILTER_OPTIONS,
     Say,
     estimator_from,
     given,
+    in_flags,
     language_from,
     output_path,
     read_files,
     reader_options,
+    trained_with,
 )
 
 #: A smaller change of delay costs little, in seconds.
@@ -77,7 +78,7 @@ def spell(args: Namespace, say: Say) -> None:
     if path:
         model = read_classifier(path)
         layout = model.layout_
-        options.update(_trained_with(model) | given(args, "reference"))
+        options.update(trained_with(model) | given(args, "reference"))
     options.update(text=None, target=None, nontarget=None)
     if model is None or args.adapt:
         new = _read_speller(args.test, options, events[n_train:], layout)
@@ -100,11 +101,21 @@ def spell(args: Namespace, say: Say) -> None:
         say(as_typed(symbols, new))
 
 
+def _training_flashes(files: list[str], options: dict[str, Any]) -> SliceableEpochs:
+    """Read one person's files, or a study's folder on the channels that all share."""
+    folder = Path(files[0]).expanduser()
+    if len(files) > 1 or not folder.is_dir() or folder.suffix in (".mff", ".ds"):
+        return labelled(read_files(files, options))
+    chosen = {name: value for name, value in options.items() if value is not None}
+    with in_flags():
+        return pooled_flashes(find_people(folder, None, None), chosen, thin=False)
+
+
 def train(args: Namespace, say: Say) -> None:
     """Fit a P300Classifier, say how good it is, and save it."""
     output_path(args, args.output)
     options = reader_options(args)
-    epochs = labelled(read_files(args.files, options))
+    epochs = _training_flashes(args.files, options)
     model = estimator_from(args).fit(epochs, targets_of(epochs))
     if args.n_channels is not None:  # the last step finds its channels by name
         model = model[-1]
@@ -115,6 +126,9 @@ def train(args: Namespace, say: Say) -> None:
     trained = model.to_stored().trained
     table = epochs.metadata
     say(f"Held-out AUC: {model.auc_:.3f}, where guessing gives 0.5.")
+    if people_in(epochs) is not None:
+        across = evaluate(epochs, estimator_from(args), groups=people_in(epochs))
+        say(f"For a person who was left out of training, it is {across.auc:.3f}.")
     reversed_ = below_chance(model.auc_, luck_limit(trained) or 1.0)
     if reversed_ is not None:
         warn(as_sentence(reversed_))
@@ -253,14 +267,3 @@ def _warn_if_trained_on(files: list[str], training: list[str] | None) -> None:
 def _same_file(first: str, second: str) -> bool:
     paths = Path(first).expanduser(), Path(second).expanduser()
     return all(map(Path.is_file, paths)) and filecmp.cmp(*paths, shallow=False)
-
-
-def _trained_with(model: P300Classifier) -> dict[str, Any]:
-    """Return the reader's options that give the epochs that a model expects."""
-    signature = model.signature_
-    options = {"tmin": signature.times[0], "tmax": signature.times[-1]}
-    options |= vars(signature.band) if signature.band else {}
-    channels = (signature.reference or "").split(" and ")
-    if channels == [AVERAGE] or set(channels) <= set(signature.names):
-        options["reference"] = channels
-    return options | {"baseline": signature.baseline}

@@ -35,6 +35,7 @@ def study(args: Namespace, say: Say) -> None:
             task=args.task,
             split=args.split,
             n_folds=args.folds,
+            across=args.across,
             n_jobs=args.n_jobs,
             **options,
         )
@@ -45,12 +46,13 @@ def study(args: Namespace, say: Say) -> None:
         if isinstance(row["error"], str):
             say(f"{row['person']}: not evaluated. {as_flags(row['error'])}")
         else:
+            across = f", across people {row['auc_across']:.3f}" if args.across else ""
             doubt = (
                 f", with warnings: {as_flags(row['warnings'])}"
                 if row["warnings"]
                 else ""
             )
-            say(f"{row['person']}: AUC {row['auc']:.3f}{doubt}")
+            say(f"{row['person']}: AUC {row['auc']:.3f}{across}{doubt}")
     say("\n".join(study_lines(table)))
     say(f"Wrote {folder / 'people.csv'} and {folder / 'report.html'}")
     if table["auc"].isna().all():

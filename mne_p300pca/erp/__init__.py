@@ -1,4 +1,4 @@
-"""Measures of averages, their errors, and the contrasts of a whole study."""
+"""Measures of averages, their errors, contrasts, and the verdict on one person."""
 
 from ._measure import conditions_in, measure_erp
 from ._scoring import MEASURES
@@ -11,6 +11,15 @@ from .study._result import (
     unit_of,
 )
 from .study._study import erp_study
+from .verdict._attended import candidates_in, find_attended, ranking_lines
+from .verdict._detect import Detection, detect_p300
 
 # Users are promised these. The other names above are for the other parts.
-__all__ = ["ERPStudy", "erp_study", "measure_erp"]
+__all__ = [
+    "Detection",
+    "ERPStudy",
+    "detect_p300",
+    "erp_study",
+    "find_attended",
+    "measure_erp",
+]

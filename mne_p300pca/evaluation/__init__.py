@@ -2,8 +2,10 @@
 
 from .person._condensed import condensed
 from .person._evaluate import Evaluation, evaluate, labelled, make_folds, targets_of
-from .person._response import P300_WINDOW, Peak, find_peaks
+from .person._groups import people_in
+from .person._response import Response, find_response
 from .person._trials import fit_trials, trial_table
+from .study._pooling import pooled_flashes
 from .study._results import responses_in
 from .study._study import evaluate_study
 from .sweeps._sweep import Sweep, sweep

@@ -14,7 +14,7 @@ from ._raw import (
     read_raw_csv,
     read_raw_gtec,
 )
-from ._read import inspect, read_continuous, read_flashes, read_marked
+from ._read import inspect, read_continuous, read_flashes, read_marked, read_stimuli
 from .formats._typed import has_chosen_flashes
 from .formats._uci import read_uci_eeg, uci_trials
 from .markers._choice import matches
@@ -32,5 +32,6 @@ __all__ = [
     "read_raw_bci_competition",
     "read_raw_csv",
     "read_raw_gtec",
+    "read_stimuli",
     "read_uci_eeg",
 ]

@@ -227,7 +227,36 @@ def read_marked(
             with reading(run.description.file):
                 matches(run.marks.names, markers)
         table["marker"] = np.array(run.marks.names, object)[run.flashes.keep]
+        table["target"] = pd.array([None] * len(table), "boolean")
     return _cut(runs, tables, (tmin, tmax))
+
+
+def read_stimuli(
+    paths: PathLike | Iterable[PathLike], stimuli: Markers, **options: Any
+) -> SliceableEpochs:
+    """Read the responses to several stimuli, of which nobody knows the target.
+
+    Parameters
+    ----------
+    paths : path-like | list of path-like
+        The files, which join as runs.
+    stimuli : list
+        Their markers.
+    **options
+        The keywords of :func:`~mne_p300pca.read_flashes`, but for those of the labels.
+
+    Returns
+    -------
+    SliceableEpochs
+        The epochs, with each stimulus in the column ``code``, as
+        :func:`~mne_p300pca.find_attended` takes them.
+    """
+    steps = [options.pop(name, None) for name in ("reference", "baseline", "reject")]
+    cleaning = Cleaning(*steps)
+    usual: dict[str, Any] = {"l_freq": 0.5, "h_freq": 20.0, "tmin": 0.0, "tmax": 0.8}
+    epochs = read_marked(paths, stimuli, **usual | options)
+    cleaning.apply(epochs)
+    return epochs
 
 
 def _read_runs(

@@ -25,7 +25,7 @@ from ..core import (
     symbols_of,
     threads,
 )
-from ..evaluation import Evaluation, evaluate, find_peaks, labelled, targets_of
+from ..evaluation import Evaluation, evaluate, find_response, labelled, targets_of
 from ..viz import can_map, draw_channels
 from ._electrodes import TOLERANCE, Ranking, windows_within
 from ._page import Page, versions
@@ -93,15 +93,15 @@ def make_report(
 
 def _add_findings(page: Page, epochs: mne.BaseEpochs, result: Evaluation) -> list[str]:
     """Add the parts on the response and its decoding, and return their summary."""
-    clearest, p300 = find_peaks(epochs)
-    summary = response_lines(result, clearest, p300) + decoding_lines(result)
+    response = find_response(epochs)
+    summary = response_lines(result, response) + decoding_lines(result)
     if is_simulated(epochs.info):
         summary.insert(0, "This EEG is simulated.")
     page.text("Summary", summary)
     _add_reading(page, epochs)
     _add_repairs(page, epochs)
-    _add_responses(page, epochs, [(p300 or clearest).channel, clearest.channel])
-    add_trials(page, epochs, p300, (p300 or clearest).channel)
+    _add_responses(page, epochs, [response.best_channel, response.channel])
+    add_trials(page, epochs, response)
     _add_decoding(page, result)
     return summary
 

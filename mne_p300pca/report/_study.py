@@ -21,9 +21,11 @@ _SHOWN = {
     "interval_low": ("95% interval from", "{:.3f}"),
     "interval_high": ("95% interval to", "{:.3f}"),
     "chance_auc": ("Chance limit", "{:.3f}"),
+    "auc_across": ("AUC across people", "{:.3f}"),
     "accuracy_1": ("Right from 1 repetition", "{:.0%}"),
     "accuracy_5": ("Right from 5 repetitions", "{:.0%}"),
     "p300_found": ("P300 found", "{}"),
+    "p300_p_value": ("p of a response", "{:.2g}"),
     "p300_channel": ("Peak channel", "{}"),
     "p300_amplitude_uv": ("Peak amplitude (µV)", "{:.1f}"),
     "p300_latency_ms": ("Peak latency (ms)", "{:.0f}"),
@@ -75,7 +77,7 @@ def make_study_report(
         page.figure(
             name,
             viz.plot_people(study, show=False),
-            "The P300 is the clearest positive difference from 250 to 600 ms.",
+            "The peak is the clearest difference from 250 to 700 ms.",
         )
     if rows := list(_comparisons(study)):
         page.table(
@@ -98,7 +100,8 @@ def make_study_report(
         "People",
         study,
         _SHOWN,
-        "The peak is the clearest positive difference. Its latency's spread is given "
+        "The peak is the clearest positive difference, unless a negative one is far "
+        "clearer: then the response counts as no P300. The latency's spread is given "
         "only for a P300 whose single trials are strong enough to tell it.",
     )
     for column, name in (("error", "Set aside or failed"), ("warnings", "Warnings")):
@@ -126,7 +129,10 @@ def study_lines(study: pd.DataFrame) -> list[str]:
         f"Single flashes: median AUC {auc.median():.3f}, from {auc.min():.3f} to "
         f"{auc.max():.3f}. {(auc > done['chance_auc']).sum()} are above chance."
     )
-    lines.append(f"{len(clear)} show a clear P300.")
+    if "auc_across" in done:
+        median = done["auc_across"].median()
+        lines.append(f"Trained on other people alone, the median is {median:.3f}.")
+    lines.append(f"{len(clear)} show a clear P300 (p ≤ 0.05).")
     if len(clear):
         lines[-1] += (
             f" Its median is {clear['p300_amplitude_uv'].median():.1f} µV at "
@@ -139,7 +145,7 @@ def study_lines(study: pd.DataFrame) -> list[str]:
 
 
 def _comparisons(study: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
-    aucs = study.filter(regex="^auc_").dropna()
+    aucs = study.filter(regex="^auc_(?!across$)").dropna()
     pairs = list(combinations(aucs.columns, 2)) if len(aucs) > 1 else []
     changes = [(aucs[a] - aucs[b]).to_numpy() for a, b in pairs]
     p = holm([stats.wilcoxon(d).pvalue if d.any() else 1.0 for d in changes])

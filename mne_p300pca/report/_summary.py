@@ -1,29 +1,31 @@
 """What a recording shows, in plain words."""
 
 from ..core import symbols_of
-from ..evaluation import P300_WINDOW, Evaluation, Peak
+from ..evaluation import Evaluation, Response
 from ..speller import as_typed
 
+#: Two peaks of one sign are the same wave if they are this close, in seconds.
+_SAME_WAVE = 0.05
 
-def response_lines(result: Evaluation, clearest: Peak, p300: Peak | None) -> list[str]:
+
+def response_lines(result: Evaluation, response: Response) -> list[str]:
     """Say whether there is a P300, and where and when."""
-    decodes = result.auc > result.chance_auc
-    if p300 is not None and p300.significant:
-        lines = [f"There is a P300: targets differ from the other flashes by {p300}."]
-    elif decodes:
-        lines = [
-            "Targets evoke a response, but it has no clear positive wave from 250 to "
-            "600 ms. A reference electrode near the P300 can invert or cancel it."
-        ]
-    else:
+    verdict = response.verdict
+    lines = [str(verdict) if verdict else f"No verdict on a P300. {response.why_none}"]
+    if not (verdict and verdict.found) and result.auc <= result.chance_auc:
         return [
-            "No clear P300 was found. It may be too weak for so few flashes; check "
-            "also the markers, the target and the contact of the electrodes."
+            *lines,
+            "Check also the markers, the target and the electrodes' contact.",
         ]
-    if str(clearest) != str(p300):
-        lines.append(f"The clearest difference of all is {clearest}.")
-        if clearest.volts < 0 and P300_WINDOW[0] <= clearest.time <= P300_WINDOW[1]:
-            lines[-1] += " That may be the P300 too, inverted by the reference."
+    if (
+        verdict is None
+        or abs(response.time - verdict.latency) > _SAME_WAVE
+        or response.volts * verdict.amplitude < 0
+    ):
+        lines.append(
+            f"The clearest difference of all is {1e6 * response.volts:+.1f} µV at "
+            f"{response.channel}, {1e3 * response.time:.0f} ms after the flash."
+        )
     return lines
 
 

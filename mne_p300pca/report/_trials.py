@@ -6,18 +6,16 @@ import mne
 import numpy as np
 
 from .. import viz
-from ..evaluation import Peak, fit_trials, targets_of
+from ..evaluation import Response, fit_trials, targets_of
 from ..pca import SSPRPCA
 from ._page import Page
 
 
-def add_trials(
-    page: Page, epochs: mne.BaseEpochs, p300: Peak | None, channel: str
-) -> None:
+def add_trials(page: Page, epochs: mne.BaseEpochs, response: Response) -> None:
     """Add the targets by their latency, their aligned average, and what SSPR keeps."""
     targets = epochs[targets_of(epochs)]
     with page.part("Single trials") as title:
-        erp = fit_trials(epochs, p300)
+        erp = fit_trials(epochs, response)
         if not erp.found_:
             raise ValueError("No component from 250 to 650 ms is clear enough to time.")
         doubt = 1e3 * erp.measure(targets)["latency_sd"].median()
@@ -47,7 +45,7 @@ def add_trials(
         n_empty = np.count_nonzero(~clean.get_data(copy=False).any(axis=(1, 2)))
         page.figure(
             title,
-            viz.plot_erp_images(targets, clean, channel, show=False),
+            viz.plot_erp_images(targets, clean, response.best_channel, show=False),
             "Each target trial, before and after SSPRPCA. No figure above uses it."
             + (f" It kept no component in {n_empty} trials." if n_empty else ""),
         )

@@ -1,5 +1,6 @@
 """Figures. Each function returns a Matplotlib figure."""
 
+from ._candidates import plot_candidates
 from ._checks import plot_lags, plot_repairs
 from ._common import can_map
 from ._decoding import plot_accuracy, plot_patterns, plot_roc
@@ -16,6 +17,7 @@ from ._trials import plot_components, plot_erp, plot_erp_images, plot_latency
 __all__ = [
     "plot_accuracy",
     "plot_alignment",
+    "plot_candidates",
     "plot_channels",
     "plot_component_maps",
     "plot_components",

@@ -101,18 +101,21 @@ def plot_people(
     places = np.arange(1, len(rows) + 1)
     grid[0].plot(places, rows["auc"], "o", color=OTHER, ms=4, label="Held out")
     grid[0].plot(places, rows["chance_auc"], "_", color="0.4", label="Chance limit")
+    if "auc_across" in rows:
+        grid[0].plot(
+            places, rows["auc_across"], "x", color=TARGET, label="Across people"
+        )
     grid[0].set(ylabel="AUC", xlabel="People, sorted")
     grid[0].legend()
     if len(rows) <= _MOST_NAMED:
         names = [plain(name[:16]) for name in rows["person"]]
         grid[0].set_xticks(places, names, rotation=90, size="x-small")
-    for found, name, colour in ((True, "Significant", TARGET), (False, "Not", "0.7")):
+    for found, name, colour in ((True, "P300", TARGET), (False, "None found", "0.7")):
         peaks = rows[rows["p300_found"] == found]
         points = peaks["p300_latency_ms"], peaks["p300_amplitude_uv"]
         grid[1].plot(*points, "o", color=colour, ms=4, label=f"{name} ({len(peaks)})")
-    grid[1].set(
-        xlabel="P300 latency (ms)", ylabel="P300 amplitude (µV)", ylim=(0, None)
-    )
+    grid[1].set(xlabel="Peak latency (ms)", ylabel="Peak amplitude (µV)")
+    grid[1].axhline(0, color="0.7", lw=0.5)
     grid[1].legend()
     if n_panels == 3:
         grid[2].plot(100 * curves.T, color=OTHER, alpha=0.3, lw=1)

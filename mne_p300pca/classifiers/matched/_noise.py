@@ -93,10 +93,14 @@ class NoiseModel:
 
     def whitened(self, kernel: Array) -> tuple[Array, Array]:
         """Return the epochs and their mean with white noise, then times ``kernel``."""
-        space = _whitener(self._covariance, len(self.X), 1.3 * self._usual)
+        space = self.whitener(1.3)
         time = self.time @ kernel
         epochs = space @ self.X @ time * self.trust[:, None, None]
         return epochs, space @ self.mean @ time
+
+    def whitener(self, strength: float) -> Array:
+        """Return a spatial whitener. A ``strength`` of 1 is usual, and 0 is none."""
+        return _whitener(self._covariance, len(self.X), strength * self._usual)
 
     def shrink_for(self, n_targets: float) -> None:
         """Set the spatial shrinkage: more of it for many channels, and for few targets.

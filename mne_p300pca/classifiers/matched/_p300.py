@@ -161,6 +161,17 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
         """
         write_model(Path(path).expanduser(), self.to_stored(), overwrite)
 
+    def was_fitted_on(self, X: EpochsLike) -> bool:
+        """Tell whether these are just the epochs of ``fit``, for the other parts."""
+        batch = self._mendable(X)
+        if not (self._n_targets and self.target_rate_):
+            return False
+        if round(self._n_targets / self.target_rate_) != len(batch.data):
+            return False
+        data = batch.data[time_order(batch.epochs)]
+        own = self._training(data, self._filter.bin_size).centre
+        return bool(np.allclose(own, self._filter.centre, rtol=1e-4, atol=0))
+
     def to_stored(self) -> StoredModel:
         """Take the fitted classifier apart, for the other parts of the package."""
         check_is_fitted(self, "classes_")

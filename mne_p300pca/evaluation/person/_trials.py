@@ -6,14 +6,14 @@ import pandas as pd
 from ...core import collect_warnings
 from ...features import SingleTrialERP
 from ._evaluate import targets_of
-from ._response import Peak
+from ._response import Response
 
 
-def fit_trials(epochs: mne.BaseEpochs, p300: Peak | None) -> SingleTrialERP:
-    """Fit at the P300's channel if it is clear, or else at the clearest peak."""
+def fit_trials(epochs: mne.BaseEpochs, response: Response) -> SingleTrialERP:
+    """Fit at the P300's channel if there is one, or else at the clearest peak."""
     erp = SingleTrialERP()
-    if p300 is not None and p300.significant:
-        erp.set_params(polarity="positive", channel=p300.channel)
+    if response.p300 is not None:
+        erp.set_params(polarity="positive", channel=response.p300.channel)
     with collect_warnings([], silent=True):  # the callers show found_
         return erp.fit(epochs, targets_of(epochs))
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...core import as_sliceable, data_channels, huge_waves, without_damage
 from ...io import read_flashes
 from ..person._evaluate import evaluate, labelled, targets_of
-from ..person._response import find_peaks
+from ..person._response import find_response
 from ..person._trials import fit_trials
 from ._results import RESULT_VERSION, PersonResult
 
@@ -68,21 +68,23 @@ def _add_decoding(
 
 def _add_response(result: PersonResult, epochs: mne.BaseEpochs) -> None:
     """Add the P300, and the mean responses at a few channels."""
-    clearest, p300 = find_peaks(epochs)
-    result.p300_found = p300 is not None and p300.significant
+    response = find_response(epochs)
+    p300 = response.p300
+    result.p300_found = p300 is not None
+    if (verdict := response.verdict) is not None:
+        result.p300_p_value = verdict.p_value
+        result.p300_channel = verdict.channel
+        result.p300_amplitude_uv = 1e6 * verdict.amplitude
+        result.p300_latency_ms = 1e3 * verdict.latency
     if p300 is not None:
-        result.p300_channel = p300.channel
-        result.p300_amplitude_uv = 1e6 * p300.volts
-        result.p300_latency_ms = 1e3 * p300.time
-    if p300 is not None and p300.significant:
         with suppress(ValueError):  # too few targets, or the window is too short
-            erp = fit_trials(epochs, p300)
-            is_same = abs(erp.latency_ - p300.time) <= _SAME_WAVE
+            erp = fit_trials(epochs, response)
+            is_same = abs(erp.latency_ - p300.latency) <= _SAME_WAVE
             if is_same and np.isfinite(erp.latency_spread_):
                 result.latency_spread_ms = 1e3 * erp.latency_spread_
 
     channels = {name: name for name in _MIDLINE if name in data_channels(epochs.info)}
-    channels[_CLEAREST] = (p300 or clearest).channel
+    channels[_CLEAREST] = response.best_channel
     first = np.ceil(epochs.tmin * _WAVE_RATE)
     last = np.floor(epochs.tmax * _WAVE_RATE)
     times = np.arange(first, last + 1) / _WAVE_RATE

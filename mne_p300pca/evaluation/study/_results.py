@@ -11,7 +11,7 @@ import pandas as pd
 from ...io import PersonRecord
 
 #: Changes whenever a stored result would come out otherwise.
-RESULT_VERSION = 6
+RESULT_VERSION = 7
 #: Where a study's table keeps the mean responses.
 _RESPONSES = "responses"
 
@@ -31,6 +31,7 @@ class PersonResult(PersonRecord):
     #: The first method's share of right characters, from 1, 2... repetitions.
     accuracies: list[float] = field(default_factory=list)
     p300_found: bool | None = None
+    p300_p_value: float | None = None
     p300_channel: str | None = None
     p300_amplitude_uv: float | None = None
     p300_latency_ms: float | None = None
@@ -61,6 +62,7 @@ def study_table(results: list[PersonResult], methods: list[str]) -> pd.DataFrame
     for count, accuracies in enumerate(curves, start=1):
         add(f"accuracy_{count}", float, list(accuracies))
     add("p300_found", "boolean")
+    add("p300_p_value", float)
     add("p300_channel")
     add("p300_amplitude_uv", float)
     add("p300_latency_ms", float)

@@ -1,0 +1,1 @@
+"""Whether one person shows a P300, and to which stimulus."""

@@ -1,0 +1,281 @@
+"""Whether targets carry a P300, and what a recording could have shown."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+from scipy.ndimage import gaussian_filter1d
+
+from ...core import (
+    Array,
+    Batch,
+    EpochsLike,
+    Seed,
+    apart_finding,
+    as_sentence,
+    copied_epochs,
+    inverse_scale,
+    one_thread,
+    read_input,
+    read_labels,
+    warn,
+)
+from ._evidence import Evidence, bump
+from ._test import ALPHA, ModelEvidence, contrast_of, in_time, p_value_of, shuffles
+
+#: Where the peak is looked for, in seconds.
+WINDOW = (0.25, 0.7)
+#: A usual P300, in volts at its peak. Its latency and width are in seconds.
+USUAL = 5e-6
+_USUAL_SHAPE = (0.4, 0.07)
+#: A response would "probably" be shown if it is found this often. A real map is never
+#: just one of the family's, which takes a little off.
+_POWER = 0.8
+#: An earlier negative wave is the N200, which comes with a P300 and is no inverted one.
+_AFTER_N200 = 0.3
+#: A positive peak is clear from so many standard errors on.
+_CLEAR = 4.0
+#: A negative peak names the response if it is so many times as clear as a positive one
+#: that is not clear, or as one that is.
+_CLEARER = (1.5, 3.0)
+_LEAST_EPOCHS = 3
+
+
+@dataclass(frozen=True)
+class Detection:
+    """The verdict of :func:`detect_p300`. ``print`` puts it into words.
+
+    Attributes
+    ----------
+    p_value : float
+        The chance of as clear a response from labels that mean nothing. It is at least
+        0.0005.
+    found : bool
+        Whether that is at most 0.05. False does not mean that there is none.
+    amplitude, latency : float
+        The clearest peak of the targets less the others, in volts and seconds. It is
+        the positive one, unless a negative one is far clearer. It was picked from the
+        same data, so it is on the high side.
+    channel : str
+        Where that peak is.
+    scalp_map : pandas.Series
+        Every channel's amplitude at that time.
+    evoked : mne.Evoked
+        The targets less the others. Loud epochs count less in it.
+    n_targets, n_others : int
+        The numbers of epochs.
+    detectable_amplitude : float
+        A broad P300 of this size would be found about three times in four, without a
+        model.
+    more_targets : int
+        About how many more targets that would take for one of 5 µV.
+    """
+
+    p_value: float
+    found: bool
+    amplitude: float
+    latency: float
+    channel: str
+    scalp_map: pd.Series = field(repr=False)
+    evoked: mne.Evoked = field(repr=False)
+    n_targets: int
+    n_others: int
+    detectable_amplitude: float
+    more_targets: int
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the figures as plain types, for JSON."""
+        figures = {k: v for k, v in vars(self).items() if k != "evoked"}
+        return figures | {"scalp_map": self.scalp_map.to_dict()}
+
+    def __str__(self) -> str:
+        p = f"p = {self.p_value:.2g}"
+        peak = (
+            f"{1e6 * self.amplitude:+.1f} µV at {self.channel}, "
+            f"{1e3 * self.latency:.0f} ms after the flash"
+        )
+        if self.found and self.amplitude > 0:
+            return f"There is a P300 ({p}): targets differ from the others by {peak}."
+        if self.found:
+            return (
+                f"Targets evoke a response ({p}), but its clearest wave is negative: "
+                f"{peak}. A reference electrode near the P300 can invert it."
+            )
+        return (
+            f"No clear P300 was found ({p}), which does not show that there is none. "
+            + reach_in_words(
+                self.n_targets, self.detectable_amplitude, self.more_targets
+            )
+        )
+
+
+def detect_p300(
+    epochs: mne.BaseEpochs,
+    y: Any = None,
+    *,
+    model: Any = None,
+    random_state: Seed = None,
+) -> Detection:
+    """Test whether one person's targets carry a P300, with no training.
+
+    This is no clinical or forensic test. See :doc:`/detect`.
+
+    Parameters
+    ----------
+    epochs : mne.Epochs
+        Targets and other stimuli, in volts. Five targets can be enough.
+    y : array, shape (n_epochs,) | None
+        Which are targets. By default the metadata's ``target``.
+    model : estimator | None
+        A classifier that was fitted on *other* epochs, whose scores are then tested.
+    random_state : int | numpy.random.Generator | None
+        The seed of the permutations. None is the same as 0.
+
+    Returns
+    -------
+    Detection
+        The p-value, the response's size, time and map, and what could have been found.
+
+    See Also
+    --------
+    find_attended : Which of several stimuli stood out.
+
+    Examples
+    --------
+    >>> import mne_p300pca as p3
+    >>> p3.detect_p300(p3.simulate_speller("HI", random_state=0)).found
+    True
+    """
+    batch = timed_batch(epochs)
+    if y is None:
+        if batch.metadata is None or "target" not in batch.metadata:
+            raise ValueError("Give the labels y: the epochs have no column target.")
+        y = batch.metadata["target"]
+    is_target = read_labels(y, len(batch.data))[1]
+    if min(is_target.sum(), (~is_target).sum()) < _LEAST_EPOCHS:
+        raise ValueError(
+            f"A verdict needs at least {_LEAST_EPOCHS} targets and as many other "
+            f"epochs. There are {is_target.sum()} and {(~is_target).sum()}."
+        )
+    if finding := apart_finding(is_target[in_time(batch)]):
+        warn(as_sentence(finding))
+    contrasts = contrast_of(is_target)[shuffles(in_time(batch), random_state)]
+    with one_thread():
+        family = Evidence(batch)
+        z = family.z(contrasts)
+        evidence = family.weigh(z)
+        detectable = detectable_amplitude(family, z[1:], evidence, is_target)
+    if model is not None:
+        evidence = ModelEvidence(model, epochs, batch).z(contrasts)
+    p_value = float(p_value_of(evidence[0], evidence))
+    evoked = difference_wave(batch, is_target, family.weights)
+    row, column = _peak(evoked, batch)
+    return Detection(
+        p_value,
+        p_value <= ALPHA,
+        float(evoked.data[row, column]),
+        float(evoked.times[column]),
+        evoked.ch_names[row],
+        pd.Series(evoked.data[:, column], evoked.ch_names),
+        evoked,
+        int(is_target.sum()),
+        int((~is_target).sum()),
+        detectable,
+        more_trials(is_target.sum(), detectable),
+    )
+
+
+def timed_batch(epochs: EpochsLike) -> Batch:
+    """Take Epochs, of which none is there twice."""
+    batch = read_input(epochs)
+    if batch.epochs is None:
+        raise TypeError("Expected mne.Epochs: an array has no times.")
+    if n_copies := copied_epochs(batch.data).sum():
+        raise ValueError(
+            f"{n_copies} epochs are copies of others, which would count as evidence "
+            "twice. Drop them."
+        )
+    return batch
+
+
+def detectable_amplitude(
+    family: Evidence, by_chance: Array, rivals: Array, members: Array
+) -> float:
+    """Return the size at which a wave passes the ``rivals``, with the hardest map."""
+    limit = np.quantile(rivals, 1 - ALPHA)
+    wave = bump(family.times, *_USUAL_SHAPE) * (contrast_of(members) @ members)
+    shifts = [family.z_of_wave(np.outer(scalp, wave)) for scalp in family.maps]
+    sizes = [
+        _size_that_passes(family, by_chance[:300], shift, limit, len(members))
+        for shift in shifts
+        if np.abs(shift).max() > 0  # an average reference takes out an even map
+    ]
+    return max(sizes, default=np.inf)
+
+
+def _size_that_passes(
+    family: Evidence, by_chance: Array, per_volt: Array, limit: float, n_epochs: int
+) -> float:
+    """Add ever larger waves to the permutations, until enough are found."""
+    low, high = np.log([0.5, 100]) - np.log(np.abs(per_volt).max())
+    for _ in range(8):
+        middle = (low + high) / 2
+        added = np.exp(middle) * per_volt
+        # A wave also adds to the spread of the epochs, which each z is measured by.
+        z = (by_chance + added) / np.sqrt(1 + added**2 / n_epochs)
+        found = family.weigh(z) > limit
+        low, high = (low, middle) if found.mean() >= _POWER else (middle, high)
+    return float(np.exp((low + high) / 2))
+
+
+def more_trials(count: float, detectable: float) -> int:
+    """Return how many more would show a usual P300. Noise falls with their root."""
+    return int(np.clip(np.ceil(count * ((detectable / USUAL) ** 2 - 1)), 0, 1e9))
+
+
+def reach_in_words(count: int, detectable: float, more: int) -> str:
+    """Say what a recording could have shown."""
+    text = (
+        f"With {count} trials, a broad P300 of {1e6 * detectable:.2g} µV would "
+        "probably have been found."
+    )
+    if more:
+        about = float(f"{more:.2g}")
+        text += f" One of {1e6 * USUAL:g} µV would need about {about:.0f} more."
+    return text
+
+
+def difference_wave(batch: Batch, members: Array, weights: Array) -> mne.Evoked:
+    """Return some epochs' weighted mean less the others'. Damage counts for nothing."""
+    sizes = np.ptp(batch.data[..., :: max(1, batch.data.shape[2] // 20)], axis=2)
+    loudness = np.median(sizes, axis=1) / (np.median(sizes) or np.inf)
+    weights = weights / np.maximum(1, loudness / 5) ** 2
+    inside, outside = weights * members, weights * ~members
+    data = np.tensordot(inside / inside.sum() - outside / outside.sum(), batch.data, 1)
+    return mne.EvokedArray(
+        data,
+        batch.info(),
+        batch.signature.tmin,
+        "Difference",
+        members.sum(),
+        verbose="error",
+    )
+
+
+def _peak(evoked: mne.Evoked, batch: Batch) -> tuple[int, int]:
+    """Return the channel and the sample at which the difference is clearest."""
+    inside = batch.signature.window(WINDOW)
+    some = batch.data[:: len(batch.data) // 200 + 1, :, inside][..., ::4]
+    noise = np.median(np.abs(some - np.median(some, axis=0)), axis=(0, 2))
+    smooth = gaussian_filter1d(evoked.data, 0.015 * batch.signature.rate, axis=1)
+    error = (
+        1.48 * noise * np.sqrt(1 / evoked.nave + 1 / (len(batch.data) - evoked.nave))
+    )
+    clarity = smooth[:, inside] * inverse_scale(error)[:, None]
+    inverted = -clarity * (evoked.times[inside] >= _AFTER_N200)
+    if inverted.max() > _CLEARER[int(clarity.max() >= _CLEAR)] * clarity.max():
+        clarity = inverted
+    row, column = np.unravel_index(clarity.argmax(), clarity.shape)
+    return int(row), int(column) + inside.start
