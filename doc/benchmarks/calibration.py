@@ -34,6 +34,7 @@ def draws(function, count, *args):
 
 
 def percent(values):
+    values = pd.Series(values)
     return f"{100 * values.mean():.1f}%" if values.count() else "none"
 
 

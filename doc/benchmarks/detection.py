@@ -138,8 +138,11 @@ def _other_digits(with_attended):
                 yield others, codes == digit
 
 
-def _idle():
-    """Take one to four blocks at rest, and call one button attended in each."""
+def _idle(sham):
+    """Take one to four blocks at rest, and call one button attended in each.
+
+    With ``sham``, the order of the buttons is that of other blocks.
+    """
     rng = np.random.default_rng(0)
     for person in ("p1", "p2", "p3", "p4"):
         epochs = buttons(person, "idle")[0]
@@ -148,7 +151,8 @@ def _idle():
             first = rng.integers(block.max() - 2)
             rows = (block >= first) & (block <= first + rng.integers(4))
             chosen = rng.integers(1, 8, block.max() + 1)[block]
-            yield epochs[rows], (epochs.metadata["code"].to_numpy() == chosen)[rows]
+            y = epochs.metadata["code"].to_numpy() == chosen
+            yield epochs[rows], np.roll(y, sham * 70 * rng.integers(4, 10))[rows]
 
 
 def _sham_spellers():
@@ -174,7 +178,8 @@ def false_alarms():
     for name, cases in (
         ("Other digits", _other_digits(True)),
         ("Other digits, without the attended one's epochs", _other_digits(False)),
-        ("People at rest", _idle()),
+        ("People at rest", _idle(False)),
+        ("People at rest, with the order of other blocks", _idle(True)),
         ("Spellers with sham targets", _sham_spellers()),
     ):
         found = pd.Series(many(cases, rivals=False)[:, 0] <= 0.05)

@@ -7,6 +7,7 @@ from ._questions import WAKE, Question, WakeWatch
 from ._rate import information_transfer_rate, repetitions_needed
 from ._replay import Replay
 from ._scored import read_scores
+from ._selection import FlashRecord, Lit, OpenSelection, Stage
 from ._state import (
     MOST_EVENTS,
     Closed,

@@ -24,6 +24,7 @@ from ._scored import USUAL_SEPARATION, ScoredFlashes, new_runs
 from .text._beam import OpenCharacter
 from .text._decoder import TextDecoder
 from .text._priors import Language
+from .text._writing import tightened
 
 
 def spell(
@@ -102,7 +103,12 @@ def as_typed(symbols: Sequence[str], metadata: Any) -> str:
             del pieces[-1:]
         elif piece:
             pieces.append(piece)
-    return (" " if has_words else "").join(pieces).replace("_", " ").strip()
+    return (
+        (" " if has_words else "")
+        .join(tightened(pieces, "_"))
+        .replace("_", " ")
+        .strip()
+    )
 
 
 def _read_as_text(

@@ -1,15 +1,14 @@
 """A speller that stops as soon as it is sure. It joins the speller's four parts."""
 
 import copy
+import itertools
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.special import expit
 
 from ..core import (
@@ -20,16 +19,13 @@ from ..core import (
     as_code,
     as_layout,
     check_number,
-    flashes_per_repetition,
-    layout_of,
     log_mean,
-    read_speller_table,
 )
 from ._evidence import CharacterEvidence
 from ._flashes import FlashChoice
-from ._old_pickles import old_parameters, upgraded
-from ._replay import Replay, sum_up
-from ._scored import attended_of, new_runs, read_scores
+from ._old_pickles import old_parameters, upgraded, with_selection
+from ._replay import Replay, replay
+from ._selection import FlashRecord, Lit, OpenSelection
 from ._state import (
     MOST_EVENTS,
     Copied,
@@ -46,6 +42,7 @@ from .text._beam import OpenCharacter
 from .text._decoder import Revision, TextDecoder
 from .text._plain import PlainText
 from .text._priors import Language
+from .text._writing import tightened
 
 Prior = Mapping[str, float] | Callable[[str], Mapping[str, float]] | None
 
@@ -131,10 +128,6 @@ class DynamicSpeller:
     'H'
     """
 
-    #: Both are made when they are asked for, and dropped when they no longer hold.
-    _view: View | None
-    _snapshot: Snapshot | None
-
     def __init__(
         self,
         layout: LayoutLike,
@@ -184,12 +177,21 @@ class DynamicSpeller:
     @property
     def text(self) -> str:
         """The symbols decided so far, or with a language their best reading."""
-        return self._text.text
+        if not self._completion_keys:
+            return self._text.text
+        return "".join(tightened(self._text.pieces, self._text.space))
 
     @property
     def final_text(self) -> str:
         """The start of ``text`` that only a backspace can change."""
-        return self._text.final_text if self._revisable else self.text
+        if not self._revisable:
+            return self.text
+        pieces = tightened(self._text.pieces, self._text.space)
+        return (
+            "".join(pieces[: self._text.n_final])
+            if self._completion_keys
+            else self._text.final_text
+        )
 
     @property
     def completions(self) -> dict[str, str]:
@@ -199,7 +201,7 @@ class DynamicSpeller:
     @property
     def n_flashes(self) -> int:
         """The flashes seen of the current character."""
-        return self._evidence.n_flashes
+        return len(self.selection.scored)
 
     @property
     def n_closed(self) -> int:
@@ -248,18 +250,16 @@ class DynamicSpeller:
     @property
     def snapshot(self) -> Snapshot:
         """All that a screen needs, in one object that never changes."""
-        if self._snapshot is None:
-            self._snapshot = Snapshot(
-                view=self._current_view(),
-                reliable=self._evidence.reliable,
-                revisable=self._revisable,
-                number=self._n_closed,
-                n_flashes=self.n_flashes,
-                attention=self.attention,
-                posterior=MappingProxyType(self.posterior),
-                lit=self._evidence.lit,
-            )
-        return self._snapshot
+        return Snapshot(
+            view=self._view(),
+            reliable=self._evidence.reliable,
+            revisable=self._revisable,
+            number=self._n_closed,
+            n_flashes=self.n_flashes,
+            attention=self.attention,
+            posterior=MappingProxyType(self.posterior),
+            lit=self._scored_lit(),
+        )
 
     def take_events(self) -> list[Event]:
         """Return what has happened since the last call.
@@ -277,21 +277,28 @@ class DynamicSpeller:
         """Choose what to light next. Call it once for each slot.
 
         Give each flash's score to :meth:`update` when it is there, in order and with
-        ``lit=``. A dark slot gets none. A decision discards the unscored flashes.
+        ``lit=``. A dark slot gets none. A decision discards the unscored flashes. Pass
+        on the very tuple where you can: it carries the number of its flash.
 
         Returns
         -------
         tuple of str
             The symbols to light; none for a dark slot.
         """
-        self._take_prediction(wait=True)
+        self._text.take_prediction(wait=True)
         # Learning needs every symbol to flash equally often.
         is_learning = self._cues or not self._evidence.reliable
-        return self._flashes.next_flash(None if is_learning else self._odds().posterior)
+        posterior = None if is_learning else self._odds().posterior
+        unscored = [flash.lit for flash in self.selection.waiting]
+        mask = self._flashes.next_flash(posterior, unscored)
+        if not mask.any():
+            return ()
+        symbols = itertools.compress(self.layout.symbols, mask)
+        return Lit.numbered(symbols, self.selection.choose(mask).number)
 
     def poll(self) -> None:
         """Take up a neural prediction that is done. Only ``wait=False`` needs this."""
-        self._take_prediction(wait=False)
+        self._text.take_prediction(wait=False)
 
     def set_text(self, text: str) -> None:
         """Replace the text, as to clear it or to go on with an earlier one.
@@ -304,20 +311,19 @@ class DynamicSpeller:
         if not isinstance(self._text, TextDecoder):
             raise ValueError("Setting the text needs a language, or revisable=True.")
         pieces = list(text.replace(" ", self._text.space))
-        if self._current_view().joiner:  # a menu, whose items are set apart by spaces
+        if self._view().joiner:  # a menu, whose items are set apart by spaces
             items = sorted(
                 filter(None, self._text.writes.values()), key=len, reverse=True
             )
             pieces = re.findall("|".join([*map(re.escape, items), r"\S+"]), text)
         self._text.start_from(pieces)
-        self._text_changed()
         self.reset()
 
     def reset(self) -> None:
         """Start the current character again, and keep the text."""
+        self.selection.cancel()
         self._evidence.clear()
         self._flashes.clear()
-        self._snapshot = None
         table = self.prior(self.text) if callable(self.prior) else self.prior
         self._bias = _log_weights(table, self.layout.symbols)
 
@@ -341,13 +347,25 @@ class DynamicSpeller:
             The decision, if this flash settles the character. The next flash then
             starts a new one.
         """
-        shown = self._shown(code, lit)
         check_number("The probability of a flash", probability, 0, 1)
-        if not self._flashes.take_score(shown):
-            return None
-        self._take_prediction(wait=True)
-        self._evidence.add(probability, shown)
-        self._snapshot = None
+        flash = self.arrive(code, lit)
+        return None if flash is None else self.score(flash, probability)
+
+    def arrive(
+        self, code: Code | None, lit: Iterable[str] | None
+    ) -> FlashRecord | None:
+        """Find a flash that was shown, unless it is discarded, for the other parts."""
+        number = lit.number if isinstance(lit, Lit) else None
+        flash = self.selection.arrive(self._shown(code, lit), number)
+        if flash is not None and lit is None:
+            flash.code = code
+        return flash
+
+    def score(self, flash: FlashRecord, probability: float) -> Decision | None:
+        """Count a flash that has arrived, for the other parts."""
+        self.selection.score(flash)
+        self._text.take_prediction(wait=True)
+        self._evidence.add(probability, flash.lit)
         odds = self._odds()
         verdict = self._stopping().after_flash(odds, self.n_flashes)
         if verdict is Verdict.GO_ON:
@@ -362,7 +380,7 @@ class DynamicSpeller:
         Decision | None
             The most probable symbol. With ``idle``, None if nothing was attended.
         """
-        self._take_prediction(wait=True)
+        self._text.take_prediction(wait=True)
         odds = self._odds()
         return self._close(self._stopping().at_end(odds), odds)
 
@@ -375,7 +393,6 @@ class DynamicSpeller:
             The symbols that the person will attend. Each takes ``max_repetitions``.
         """
         self._cues.extend(self.layout.split(text))
-        self._text_changed()
 
     def rescore(
         self, current: Array, closed: Iterable[Rescored] = (), reliable: bool = True
@@ -396,7 +413,7 @@ class DynamicSpeller:
         if not (self._revisable and isinstance(self._text, TextDecoder)):
             raise ValueError("New scores need a language, or revisable=True.")
         self._evidence.reliable = reliable
-        self._evidence.rescore(current)
+        self._evidence.ratios = self._evidence.of(current, self._scored_lit())
         revisions = {}
         for number, probabilities, lit, attended in closed:
             ratios = self._evidence.of(probabilities, lit)
@@ -404,7 +421,6 @@ class DynamicSpeller:
             believed = self._evidence.believed(ratios)
             revisions[number] = Revision(believed, attended or not self.idle)
         self._text.revise(revisions, doubted=not reliable)
-        self._text_changed()
         self._events.append(Revised(self.text))
 
     def replay(
@@ -430,52 +446,33 @@ class DynamicSpeller:
         Replay
             The decisions, their accuracy, and their cost in flashes and time.
         """
-        probabilities = read_scores(probabilities)
-        table = read_speller_table(metadata, len(probabilities)).reset_index(drop=True)
-        if "onset" in table:  # the rows may be shuffled
-            table = table.sort_values(["character", "onset"], kind="stable")
-        decisions = DynamicSpeller._run_over(copy.copy(self), probabilities, table)
-        return sum_up(decisions, table, len(self.layout.symbols), pause)
+        return replay(self, probabilities, metadata, pause)
 
-    def _run_over(self, probabilities: Array, table: pd.DataFrame) -> pd.DataFrame:
-        """Start anew, and take each character's flashes until it is decided."""
+    def restarted(
+        self, repetition_size: int | None = None, target_rate: float | None = None
+    ) -> "DynamicSpeller":
+        """Return a speller with these settings and no text, for the other parts.
+
+        A recording of another layout gives its own repetitions and share of targets.
+        """
+        speller = copy.copy(self)
+        DynamicSpeller._start_anew(speller, repetition_size, target_rate)
+        return speller
+
+    def start_run(self) -> None:
+        """Allow that a word ended unseen between two runs, for the other parts."""
+        self._text.maybe_break()
+        self.reset()
+
+    def _start_anew(
+        self, repetition_size: int | None, target_rate: float | None
+    ) -> None:
         self._evidence = copy.copy(self._evidence)
         self._flashes = copy.deepcopy(self._flashes)
+        self._repetition_size = repetition_size or self._repetition_size
+        if target_rate is not None and not self._rate_is_given:
+            self.target_rate = target_rate
         self._start_text()
-        if layout_of(table) != self.layout:
-            self._repetition_size = flashes_per_repetition(table)
-            if not self._rate_is_given:
-                n_lit = table["lit"].map(len).mean()
-                self.target_rate = float(n_lit / len(self.layout.symbols))
-        rows = []
-        characters = table.groupby("character")
-        for starts_run, (character, flashes) in zip(
-            new_runs(table), characters, strict=True
-        ):
-            if starts_run:
-                self._text.maybe_break()
-                self.reset()
-            row = {"character": character, "attended": attended_of(flashes)}
-            rows.append(row | self._spell(probabilities[flashes.index], flashes["lit"]))
-        decisions = pd.DataFrame(rows)
-        if self.language is not None:
-            chosen = self._text.chosen()
-            decisions["final"] = [chosen.get(number) for number in range(len(rows))]
-        return decisions
-
-    def _spell(self, probabilities: Array, lit: Iterable[Any]) -> dict[str, Any]:
-        """Run over one character, and return its columns of a ``Replay``."""
-        n_flashes = 0
-        for probability, symbols in zip(probabilities, lit, strict=True):
-            decision = self.update(None, probability, symbols)
-            n_flashes += 1
-            if not self.n_flashes:
-                break
-        else:
-            decision = self.decide()
-        if decision is None:
-            return {"symbol": None, "probability": np.nan, "n_flashes": n_flashes}
-        return asdict(decision)
 
     def _start_text(self) -> None:
         symbols = self.layout.symbols
@@ -490,19 +487,16 @@ class DynamicSpeller:
             )
         self.decisions: list[Decision] = []
         self._n_closed = 0
+        self.selection = OpenSelection()
         #: The symbols that the next characters are known to be.
         self._cues: deque[str] = deque()
         self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
-        self._text_changed()
         self.reset()
 
-    def _take_prediction(self, wait: bool) -> None:
-        if self._text.take_prediction(wait):
-            self._text_changed()
-
-    def _text_changed(self) -> None:
-        self._view = None
-        self._snapshot = None
+    def _scored_lit(self) -> Array:
+        """Return the scored flashes by symbols."""
+        masks = [flash.lit for flash in self.selection.scored]
+        return np.array(masks, bool).reshape(-1, len(self.layout.symbols))
 
     def _odds(self) -> Odds:
         evidence = self._evidence
@@ -524,7 +518,7 @@ class DynamicSpeller:
     def _close(self, verdict: Verdict, odds: Odds) -> Decision | None:
         """End the current character, and start the next."""
         number = self._n_closed
-        lit = self._evidence.lit
+        lit = self._scored_lit()
         log_prior = odds.log_prior if odds.reliable else None
         decision = None
         if self._cues:
@@ -546,30 +540,29 @@ class DynamicSpeller:
             )
             self._text.add(character)
         self._n_closed += 1
-        self._text_changed()
+        self.selection.close()
         self.reset()
         return decision
 
-    def _current_view(self) -> View:
-        if self._view is None:
-            text = self._text
-            cue = self._cues[0] if self._cues else None
-            learning = cue is not None or not self._evidence.reliable
-            writes_words = any(len(piece) > 1 for piece in text.writes.values())
-            self._view = View(
-                pieces=tuple(text.pieces),
-                n_final=text.n_final,
-                n_unread=text.n_unread,
-                offers=MappingProxyType({} if learning else text.offers),
-                writes=MappingProxyType(text.writes),
-                cue=cue,
-                learning=learning,
-                predicting=text.is_predicting,
-                joiner=" " if writes_words and self.language is None else "",
-                space=text.space,
-                chosen=MappingProxyType(text.chosen()),
-            )
-        return self._view
+    def _view(self) -> View:
+        text = self._text
+        cue = self._cues[0] if self._cues else None
+        learning = cue is not None or not self._evidence.reliable
+        writes = text.writes
+        writes_words = any(len(piece) > 1 for piece in writes.values())
+        return View(
+            pieces=tuple(text.pieces),
+            n_final=text.n_final,
+            n_unread=text.n_unread,
+            offers=MappingProxyType({} if learning else text.offers),
+            writes=MappingProxyType(writes),
+            cue=cue,
+            learning=learning,
+            predicting=text.is_predicting,
+            joiner=" " if writes_words and self.language is None else "",
+            space=text.space,
+            chosen=MappingProxyType(text.chosen()),
+        )
 
     def _shown(self, code: Code | None, lit: Iterable[str] | None) -> Array:
         """Return a mask of the symbols that a flash lit."""
@@ -583,13 +576,12 @@ class DynamicSpeller:
             raise ValueError(f"A flash lit {sorted(unknown)}, which the layout lacks.")
         return np.array([symbol in group for symbol in self.layout.symbols], bool)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_view": None, "_snapshot": None}
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_text" not in state:  # pickled by an earlier release
             DynamicSpeller.__init__(self, **old_parameters(state))
             state = upgraded(state)
+        elif "selection" not in state:
+            state = with_selection(state)
         vars(self).update(state)
 
 

@@ -17,36 +17,14 @@ class CharacterEvidence:
         self.reliable = True
         #: The log likelihood ratio of each symbol, against attending nothing.
         self.ratios = np.zeros(n_symbols)
-        self._lit: list[Array] = []
-
-    @property
-    def n_flashes(self) -> int:
-        """The flashes so far."""
-        return len(self._lit)
-
-    @property
-    def lit(self) -> Array:
-        """Flashes by symbols: true where the flash showed the symbol."""
-        return np.array(self._lit, bool).reshape(-1, len(self.ratios))
 
     def add(self, probability: float, lit: Array) -> None:
         """Take a flash's chance of being a target, and a mask of what it lit."""
-        self._lit.append(lit)
         self.ratios = self.ratios + self._ratios_of(probability) * lit
-
-    def rescore(self, probabilities: Array) -> None:
-        """Take new scores for the flashes so far."""
-        self.ratios = self.of(probabilities, self.lit)
 
     def clear(self) -> None:
         """Start another character."""
-        self._lit = []
         self.ratios = np.zeros(len(self.ratios))
-
-    def restore(self, ratios: Array, lit: list[Array]) -> None:
-        """Go on with a character that was stored."""
-        self.ratios = ratios
-        self._lit = lit
 
     def of(self, probabilities: Any, lit: Array) -> Array:
         """Return the evidence of any flashes for each symbol."""

@@ -14,12 +14,10 @@ KINDS = ("adaptive", "rows")
 _FEWEST_KEYS = 6
 #: After so many dark slots, a key has rested at any pace.
 _RESTED = 8
-#: More flashes than this cannot be waiting for their scores.
-_MOST_UNSCORED = 64
 
 
 class FlashChoice:
-    """Chooses each flash, and knows which are still waiting for their scores."""
+    """Chooses each flash, and lets each key rest."""
 
     def __init__(
         self, layout: Layout, kind: str, interval: float, random_state: Seed
@@ -32,50 +30,27 @@ class FlashChoice:
         self._adapts = kind == "adaptive" and len(layout.symbols) >= _FEWEST_KEYS
         self.adaptive = AdaptiveFlashes(layout, interval, self._rng)
         self._slots: deque[Code | None] = deque()
-        self._unscored: deque[Array] = deque(maxlen=_MOST_UNSCORED)
-        #: The flashes that were unscored when the last character ended.
-        self._discarded: deque[Array] = deque()
         self._n_slots = 0
         #: For each key, the slots since it was lit.
         self._dark_for = np.full(len(layout.symbols), _RESTED)
 
-    def next_flash(self, posterior: Array | None) -> tuple[str, ...]:
-        """Return the symbols of the next slot. Without a posterior, all flash alike."""
+    def next_flash(self, posterior: Array | None, unscored: list[Array]) -> Array:
+        """Return a mask of the next slot. With no posterior, all flash alike."""
         if posterior is None or not self._adapts:
             lit = self._next_group()
         else:
-            unscored = np.array(self._unscored).reshape(-1, len(posterior))
+            waiting = np.array(unscored[-8:]).reshape(-1, len(posterior))
             lit = self.adaptive.choose(
-                posterior, unscored[-8:], self._dark_for, self._n_slots
+                posterior, waiting, self._dark_for, self._n_slots
             )
         self._n_slots += 1
         self._dark_for = np.where(lit, 1, self._dark_for + 1)
-        if lit.any():
-            self._unscored.append(lit)
-        return tuple(self._symbols[lit])
-
-    def take_score(self, lit: Array) -> bool:
-        """Note that a flash has its score. Return False if it had been discarded."""
-        if self._discarded and np.array_equal(self._discarded[0], lit):
-            is_new = self._unscored and np.array_equal(self._unscored[0], lit)
-            if not is_new:
-                self._discarded.popleft()
-                return False
-        self._discarded.clear()
-        for position, waiting in enumerate(self._unscored):
-            if np.array_equal(waiting, lit):
-                for _ in range(position + 1):  # those before it were damaged
-                    self._unscored.popleft()
-                break
-        return True
+        return lit
 
     def clear(self) -> None:
         """Start another character."""
         self._slots.clear()
         self._n_slots = 0
-        if self._unscored:
-            self._discarded = deque(self._unscored)
-        self._unscored.clear()
         self._dark_for = self._dark_for.clip(max=_RESTED)
 
     def _next_group(self) -> Array:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._evidence import CharacterEvidence
+from ._selection import OpenSelection
 from .text._plain import PlainText
 
 
@@ -28,7 +29,7 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
     # Only a speller that adapted kept what each flash lit.
     dark = [np.zeros(len(symbols), bool)] * state["n_flashes"]
     ratios = state.get("_evidence", state.get("_log_posterior"))
-    evidence.restore(np.asarray(ratios), state.get("_flashed", dark))
+    evidence.ratios = np.asarray(ratios)
 
     text = state.get("_reading")
     if text is None:
@@ -39,9 +40,19 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
     return {
         "decisions": decisions,
         "_evidence": evidence,
+        "selection": OpenSelection.resumed(state.get("_flashed", dark), (), ()),
         "_text": text,
         "_bias": state.get("_bias", np.zeros(len(symbols))),
         "_cues": state.get("known", deque()),
         "_n_closed": state.get("_n_closed", len(decisions)),
         "_rate_is_given": state.get("_rate_is_given", True),
     }
+
+
+def with_selection(state: dict[str, Any]) -> dict[str, Any]:
+    """Gather the open flashes, which the evidence and the flash choice used to keep."""
+    choice = vars(state["_flashes"])
+    scored = vars(state["_evidence"]).pop("_lit")
+    waiting, overdue = choice.pop("_unscored"), choice.pop("_discarded")
+    kept = {k: v for k, v in state.items() if k not in ("_view", "_snapshot")}
+    return kept | {"selection": OpenSelection.resumed(scored, waiting, overdue)}

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..core import Array
+from .text._writing import tightened
 
 
 @dataclass(frozen=True)
@@ -61,14 +62,15 @@ class View:
     @cached_property
     def text(self) -> str:
         """The text as people write it."""
-        return self._join(self.pieces)
+        return self._join(len(self.pieces))
 
     @cached_property
     def final_text(self) -> str:
         """The start of ``text`` that only a backspace can change."""
-        return self._join(self.pieces[: self.n_final])
+        return self._join(self.n_final)
 
-    def _join(self, pieces: tuple[str, ...]) -> str:
+    def _join(self, count: int) -> str:
+        pieces = tightened(self.pieces, self.space)[:count]
         return self.joiner.join(pieces).replace(self.space, " ")
 
 

@@ -1,6 +1,5 @@
 """Score live epochs with a filter that learns from what is typed."""
 
-from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +8,9 @@ from scipy.special import expit, logit
 from ...classifiers import P300Classifier
 from ...core import Array, Character, Signature, bin_means
 from ...speller import Closed, Copied, DynamicSpeller, Rescored
-from ._drift import DelayTracker
+from ._drift import DelayTracker, WideEpoch
 from ._history import PastCharacter
-from ._refits import MOST_FLASHES, Refitter
+from ._refits import Refitter
 
 #: A character with fewer sound flashes than this teaches nothing.
 _FEWEST_FLASHES = 4
@@ -22,15 +21,12 @@ _WEIGH_EVERY = 12
 
 
 class Adapter:
-    """Keeps the epochs of a speller's characters, and gives it new scores."""
+    """Learns from the epochs of a speller's flashes, and gives it new scores."""
 
     def __init__(self, speller: DynamicSpeller, refitter: Refitter) -> None:
         self.refitter = refitter
         self._speller = speller
-        #: The latest binned epochs, which end with those of the current character.
-        most = speller.max_repetitions * len(speller.layout)
-        self.recent: deque[Array] = deque(maxlen=max(most, MOST_FLASHES))
-        self.delays = DelayTracker(refitter.signature, refitter.size, most)
+        self.delays = DelayTracker(refitter.signature, refitter.size)
         #: The character and the flash at which the delay was last weighed.
         self._weighed_at = (0, 0)
 
@@ -44,24 +40,18 @@ class Adapter:
         """The samples by which responses now come later than in training."""
         return self.delays.n_bins * self.refitter.size
 
-    def score(self, epoch: Array, before: Array | None = None) -> float:
-        """Return the chance that an epoch is a target."""
-        if before is None:
-            before = np.zeros((len(epoch), self.margin))
+    def score(self, epoch: Array, before: Array) -> tuple[float, WideEpoch]:
+        """Return the chance that an epoch is a target, and what to keep of it."""
         before = before * epoch.any(axis=1, keepdims=True)  # a dead channel stays flat
-        self._before = bin_means(before, self.refitter.size).astype(np.float32)
-        self._scored = bin_means(epoch, self.refitter.size).astype(np.float32)
-        return float(self._chances(self.refitter.score(self._scored[np.newaxis]))[0])
-
-    def keep_last(self) -> None:
-        """Keep the epoch that was scored last, since the speller is about to get it."""
-        self.recent.append(self._scored)
-        self.delays.keep(self._before, self._scored)
+        before = bin_means(before, self.refitter.size).astype(np.float32)
+        binned = bin_means(epoch, self.refitter.size).astype(np.float32)
+        chance = float(self._chances(self.refitter.score(binned[np.newaxis]))[0])
+        return chance, self.delays.widened(before, binned)
 
     def remember(self, closed: Closed) -> None:
         """Learn from the character that has just closed."""
-        binned = self._last(len(closed.lit))
-        self.recent.clear()
+        epochs = [flash.payload for flash in self._speller.selection.closed]
+        binned = self.delays.inner(epochs)
         if len(binned) < _FEWEST_FLASHES:
             return
         known = None
@@ -72,7 +62,7 @@ class Adapter:
         log_odds = self.refitter.score(binned)
         past = PastCharacter(closed.number, character, binned, log_odds)
         trusted = self.refitter.trained if self.refitter.reliable else None
-        change = self.delays.close(trusted, past)
+        change = self.delays.close(trusted, past, epochs)
         if change:
             self._move(change)
         elif self.refitter.add(past):
@@ -102,7 +92,7 @@ class Adapter:
             )
             for past in self.refitter.history[-_RESCORED:]
         ]
-        current = self.refitter.score(self._last(self._speller.n_flashes))
+        current = self.refitter.score(self.delays.inner(self._open_epochs()))
         self._speller.rescore(self._chances(current), closed, self.refitter.reliable)
 
     def _weigh_delay(self) -> None:
@@ -110,7 +100,9 @@ class Adapter:
         moment = (snapshot.number, snapshot.n_flashes)
         if moment != self._weighed_at and self.refitter.trained is not None:
             self._weighed_at = moment
-            change = self.delays.change_within(self.refitter.trained, snapshot.lit)
+            change = self.delays.change_within(
+                self.refitter.trained, self._open_epochs(), snapshot.lit
+            )
             if change:
                 self._move(change)
 
@@ -118,14 +110,12 @@ class Adapter:
         """Cut the recent flashes at another delay, and read them again."""
         trained = self.refitter.trained
         assert trained is not None
-        closed, current = self.delays.move(trained, change, self._speller.n_flashes)
-        self.recent.clear()
-        self.recent.extend(current)
+        closed = self.delays.move(trained, change, self._open_epochs())
         self.refitter.take_again(closed)
         self.rescore()
 
-    def _last(self, count: int) -> Array:
-        return np.array(list(self.recent)[len(self.recent) - count :])
+    def _open_epochs(self) -> list[WideEpoch]:
+        return [flash.payload for flash in self._speller.selection.scored]
 
     def _chances(self, ratios: Array) -> Array:
         return expit(ratios + logit(self._speller.target_rate))

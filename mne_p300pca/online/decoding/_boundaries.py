@@ -2,8 +2,9 @@
 
 from collections import deque
 from statistics import median
+from typing import Any
 
-from ...core import PAUSE, Code, warn
+from ...core import PAUSE, warn
 from ...speller import DynamicSpeller
 from ._markers import Flash
 
@@ -24,7 +25,6 @@ class CharacterBoundaries:
         #: Whether the stimulus program marks the start of each character.
         self._marked = False
         self._open_from = -float("inf")
-        self._clear()
 
     def start(self, sample: int) -> None:
         """Begin a character at a start marker."""
@@ -40,27 +40,33 @@ class CharacterBoundaries:
             self.close(self._n_flashes > last_repetition)
         return onset >= self._open_from
 
-    def flash(self, end: int, code: Flash, chance: float | None) -> None:
+    def flash(self, end: int, code: Flash, chance: float | None, epoch: Any) -> None:
         """Count a flash whose epoch ends at ``end``; a damaged one has no chance."""
         speller = self._speller
-        # Damaged flashes count too, to stay in step with the stimulus program.
-        self._n_flashes += 1
-        if chance is not None:
-            number = speller.n_closed
-            if isinstance(code, tuple):
-                self._codes.update(speller.layout)  # chosen flashes skip hopeless keys
-                speller.update(None, chance, code)
-            else:
-                self._codes.add(code)
-                speller.update(code, chance)
-        if chance is not None and speller.n_closed > number:
+        flash = (
+            speller.arrive(None, code)
+            if isinstance(code, tuple)
+            else speller.arrive(code, None)
+        )
+        if flash is None:
+            return
+        number = speller.n_closed
+        if chance is None:  # it counts too, to stay in step with the stimulus program
+            speller.selection.damage(flash)
+        else:
+            flash.payload = epoch
+            speller.score(flash, chance)
+        if speller.n_closed > number:
             self.n_ended += 1
-            self._clear()
         elif self._n_flashes >= self._most_flashes():
             self.close(True)
         else:
             return
         self._open_from = float("inf") if self._marked else end
+
+    @property
+    def _n_flashes(self) -> int:
+        return self._speller.selection.n_arrived
 
     def _most_flashes(self) -> int:
         return self._speller.max_repetitions * len(self._speller.layout)
@@ -70,7 +76,10 @@ class CharacterBoundaries:
         speller = self._speller
         total = self._n_flashes
         sound = speller.n_flashes
-        all_shown = sound >= len(self._codes) == len(speller.layout)
+        codes = {flash.code for flash in speller.selection.scored}
+        # Chosen flashes have no code, and skip hopeless keys.
+        has_all = None in codes or len(codes) == len(speller.layout)
+        all_shown = has_all and sound >= len(speller.layout)
         if decide and 2 * sound >= total and all_shown:
             speller.decide()
         else:
@@ -81,16 +90,6 @@ class CharacterBoundaries:
                 )
             speller.reset()
         self.n_ended += total > 0
-        self._clear()
-
-    def cancel(self) -> None:
-        """Forget the current character's flashes."""
-        self._speller.reset()
-        self._clear()
-
-    def _clear(self) -> None:
-        self._n_flashes = 0
-        self._codes: set[Code] = set()
 
     def _follows_pause(self, onset: int) -> bool:
         last = self._last_onset

@@ -37,7 +37,7 @@ def is_lit(name: Any) -> bool:
 def meaning_of(name: Any, layout: Layout, start_marker: Code) -> Flash:
     """Return the flash or the start that a marker stands for, or else its bare code."""
     if is_lit(name):
-        return tuple(name)
+        return name if isinstance(name, tuple) else tuple(name)  # it may be numbered
     if as_code(name) in layout:
         return as_code(name)
     if isinstance(name, str) and name.startswith('["'):  # a stream carries only text

@@ -3,9 +3,12 @@
 from collections import deque
 from typing import Any
 
-from ...core import Array
+import numpy as np
+
 from ...speller import MOST_EVENTS, DynamicSpeller, Event
 from ._adapt import Adapter
+from ._boundaries import CharacterBoundaries
+from ._drift import WideEpoch
 from ._health import ElectrodeWatch
 
 
@@ -16,11 +19,7 @@ class LearningSpeller(DynamicSpeller):
         super().__setstate__(state)
         if "learning" in state:
             self.adapter = Adapter(self, state["learning"])
-            self.adapter.recent.extend(state["_binned"])
-
-    def score(self, epoch: Array) -> float:
-        """Score an epoch. The pickle refers to this method."""
-        return self.adapter.score(epoch)
+            vars(self.adapter)["recent"] = state["_binned"]
 
 
 def upgraded_online(state: dict[str, Any]) -> dict[str, Any]:
@@ -41,3 +40,26 @@ def upgraded_online(state: dict[str, Any]) -> dict[str, Any]:
         "_mends": False,
         **state,
     }
+
+
+def hand_over_flashes(
+    speller: DynamicSpeller, boundaries: CharacterBoundaries, adapter: Adapter | None
+) -> None:
+    """Give the open selection what other objects used to keep of its flashes."""
+    counted = vars(boundaries)
+    if "_n_flashes" not in counted:
+        return
+    selection = speller.selection
+    selection.n_damaged = counted.pop("_n_flashes") - len(selection.scored)
+    codes = list(counted.pop("_codes"))
+    for index, flash in enumerate(selection.scored):
+        flash.code = codes[index % len(codes)]
+    if adapter is None:
+        return
+    binned = vars(adapter).pop("recent")
+    wide = vars(adapter.delays).pop("_recent", None)
+    if not wide:
+        margins = (0, 0), (adapter.delays.reach,) * 2
+        wide = [np.pad(epoch, margins) for epoch in binned]
+    for flash, values in zip(reversed(selection.scored), reversed(wide), strict=False):
+        flash.payload = WideEpoch(values)

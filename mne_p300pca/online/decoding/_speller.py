@@ -1,7 +1,6 @@
 """A speller for a live stream, with no network code in it."""
 
 import heapq
-import itertools
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -46,7 +45,7 @@ from ._model import (
     match_channels,
     repairing_filter,
 )
-from ._old_pickles import upgraded_online
+from ._old_pickles import hand_over_flashes, upgraded_online
 
 #: Hours of flashes: more than this, ahead of their samples, is a mistake.
 _MOST_WAITING = 100_000
@@ -128,6 +127,8 @@ class OnlineSpeller:
     SelfTrainingP300 : Learns from a recording with no labels.
     """
 
+    #: The flashes that were queued, which keeps those of one sample in their order.
+    _n_markers = 0
     #: What gets the flashes in place of the speller.
     _listener: Callable[[tuple[str, ...], float], None] | None = None
 
@@ -229,7 +230,6 @@ class OnlineSpeller:
         self._first = round(signature.tmin * self.sfreq)
         self._end = self._first + signature.n_times
         self._waiting: list[tuple[int, int, Flash]] = []
-        self._order = itertools.count()
         self._unknown: deque[Code] = deque(maxlen=100)
         self._damage: str | None = None
         self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
@@ -456,7 +456,7 @@ class OnlineSpeller:
     def cancel(self) -> None:
         """Forget the current character's flashes, as after an interruption."""
         self._waiting.clear()
-        self._characters.cancel()
+        self._speller.reset()
 
     def finish(self) -> list[Decision]:
         """End the session, deciding the current character if it has enough flashes.
@@ -486,7 +486,8 @@ class OnlineSpeller:
             elif code == ():  # a dark slot
                 continue
             elif isinstance(code, tuple) or code in self.layout:
-                heapq.heappush(self._waiting, (int(sample), next(self._order), code))
+                heapq.heappush(self._waiting, (int(sample), self._n_markers, code))
+                self._n_markers += 1
             elif code not in self._unknown:
                 self._unknown.append(code)
                 warn(f"Ignoring the unknown code {code!r}: it is not in the layout.")
@@ -509,7 +510,7 @@ class OnlineSpeller:
 
     def _take_flash(self, sample: int, code: Flash) -> None:
         if self._listener is not None:
-            chance = self._score(sample, code)
+            chance, _ = self._score(sample, code)
             if chance is not None:
                 self._listener(
                     code if isinstance(code, tuple) else self.layout[code], chance
@@ -517,12 +518,9 @@ class OnlineSpeller:
             return
         counts = self._characters.admit(sample)
         self._pass_on_events()
-        chance = self._score(sample, code)
-        if not counts:
-            return
-        if chance is not None and self._adapter is not None:
-            self._adapter.keep_last()
-        self._characters.flash(sample + self._end, code, chance)
+        chance, kept = self._score(sample, code)
+        if counts:
+            self._characters.flash(sample + self._end, code, chance, kept)
 
     def _advance(self, sample: int, last: bool = False) -> None:
         """Pass the speller's events on, and do what is due by this sample."""
@@ -544,8 +542,13 @@ class OnlineSpeller:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state if "_electrodes" in state else upgraded_online(state))
+        if "_order" in state:  # an earlier release counted with an iterator
+            self._n_markers = next(vars(self).pop("_order"))
+        hand_over_flashes(self._speller, self._characters, self._adapter)
 
-    def _score(self, sample: int, code: Flash) -> float | None:
+    def _score(self, sample: int, code: Flash) -> tuple[float | None, Any]:
+        """Return a flash's chance unless it is damaged, and what adapting keeps."""
+        kept = None
         try:
             start = sample + self._first + self._lateness
             epoch = self._buffer.epoch(start)
@@ -554,12 +557,12 @@ class OnlineSpeller:
                 chance = self._scorer(epoch)
             else:
                 before = self._buffer.before(start, self._adapter.margin)
-                chance = self._adapter.score(epoch, before)
+                chance, kept = self._adapter.score(epoch, before)
         except DamagedError as damage:
             if str(damage) != self._damage:
                 warn(f"Skipping flashes from {sample / self.sfreq:.1f} s: {damage}.")
             self._damage = str(damage)
-            return None
+            return None, None
         self._damage = None
         self.scores.append((sample, code, chance))
-        return chance
+        return chance, kept
