@@ -12,7 +12,8 @@ from ...core import Array, Batch, Seed, time_order
 N_PERMUTATIONS = 1999
 #: The level at which a response counts as found.
 ALPHA = 0.05
-_N_BLOCKS = 20
+#: Few and long stretches keep most of the order's rules.
+_N_BLOCKS = 6
 
 
 def in_time(batch: Batch) -> Array:
