@@ -36,6 +36,7 @@ class Desk:
         seed=0,
         profile=None,
         test=None,
+        page=None,
         **options,
     ):
         if layout is None:
@@ -82,6 +83,7 @@ class Desk:
             test=test,
             publish=lambda *marker: self.published.append(marker),
             seed=seed,
+            **(page or {}),
         )
         self.trial = None
         self.slots = []
@@ -102,13 +104,15 @@ class Desk:
         self.inbox.put({"type": kind, **fields})
 
     def send(self, message):
-        if message["type"] == "trial":
-            self.trial, self.slots, self.count = message["number"], [], 0
-        elif message["type"] == "slot":
+        if message["type"] == "slot":
             self.slots.append(message["keys"])
         elif message["type"] == "state":
             self.states.append(message)
-            self.slots = self.slots if message["trial"] == self.trial else []
+            self.keys = message["keys"]
+            if message["trial"] != self.trial:
+                self.slots = []
+                if message["trial"] is not None:
+                    self.trial, self.count = message["trial"], 0
         else:
             setattr(self, message["type"], message)
 

@@ -12,7 +12,7 @@ from recordings import DATA, figures, held_out, splits, subjects, thirds
 from release import released
 
 import mne_p300pca as p3
-from mne_p300pca.core import Case, Signal, Testimony, descriptions_of, examine
+from mne_p300pca.core import Case, Signal, UnfilteredRun, descriptions_of, examine
 
 N_TRIALS = 4
 N_SHUFFLES = 10
@@ -35,8 +35,8 @@ class Run:
         inside = (self.onsets >= 0) & (self.onsets < self.raw.n_times)
         onsets = self.onsets[inside]
         table = pd.DataFrame({"code": 1, "target": self.is_target[inside]})
-        testimony = Testimony.of_signal(Signal.from_raw(self.raw))
-        case = Case("run", testimony, onsets, onsets / self.raw.info["sfreq"], table)
+        unfiltered = UnfilteredRun.of_signal(Signal.from_raw(self.raw))
+        case = Case("run", unfiltered, onsets, onsets / self.raw.info["sfreq"], table)
         return " ".join(examine([case])[0].findings)
 
     def auc(self):

@@ -8,6 +8,8 @@ from ._keyboard import is_own_keyboard as is_own_keyboard
 from ._keyboard import keyboard as keyboard
 from ._keyboard import lacks_backspace as lacks_backspace
 from ._keyboard import symbols_in as symbols_in
+from ._loudspeaker import Loudspeaker as Loudspeaker
+from ._memory import PageMemory as PageMemory
 from ._messages import Timing as Timing
 from ._open_board import read_open_board as read_open_board
 from ._person import SimulatedPerson as SimulatedPerson
@@ -15,6 +17,7 @@ from ._phrases import MOST_PHRASES as MOST_PHRASES
 from ._phrases import add_phrases as add_phrases
 from ._phrases import phrase_of as phrase_of
 from ._profile import Profile as Profile
+from ._profile import known_names as known_names
 from ._server import Server as Server
 from ._server import listen as listen
 from ._session import Session as Session
@@ -22,3 +25,4 @@ from ._sources import BoardHead as BoardHead
 from ._sources import Head as Head
 from ._sources import RealHead as RealHead
 from ._sources import SimulatedHead as SimulatedHead
+from ._texts import texts_for as texts_for

@@ -48,8 +48,8 @@ class CopyTest:
         """Return a symbol to calibrate with, while the speller cannot read yet."""
         return next(self._lessons)
 
-    def record(self, decision: Decision, seconds: float) -> None:
-        """Take the decision for the cue."""
+    def record(self, decision: Decision, n_flashes: int, seconds: float) -> None:
+        """Take the decision for the cue, and how many flashes were shown for it."""
         wanted = self.cue
         assert wanted is not None
         self.selections.append(
@@ -58,7 +58,7 @@ class CopyTest:
                 decision.symbol,
                 decision.symbol == wanted,
                 decision.probability,
-                decision.n_flashes,
+                n_flashes,
                 seconds,
             )
         )
@@ -73,8 +73,11 @@ class CopyTest:
         accuracy = table["right"].mean()
         seconds = table["seconds"].mean()
         bits = float(information_transfer_rate(accuracy, self._n_keys, seconds))
+        done = f"{len(table)} of {len(self.symbols)}"
+        unfinished = f"The test is unfinished: {done} symbols. " if self.cue else ""
+        n_right = table["right"].sum()
         return (
-            f"Accuracy {accuracy:.0%} ({table['right'].sum()} of {len(table)}), "
+            f"{unfinished}Accuracy {accuracy:.0%} ({n_right} of {len(table)}), "
             f"{60 / seconds:.1f} characters a minute ({60 * accuracy / seconds:.1f} "
             f"right), {bits:.1f} bits a minute."
         )

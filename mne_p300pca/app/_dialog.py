@@ -7,17 +7,18 @@ from typing import Any
 from ..speller import WAKE, Question, WakeWatch
 from ._keyboard import CALL, CLEAR_TEXT, SLEEP, SPEAK
 from ._phrases import Phrase
+from ._texts import Texts
 
 YES = "<yes>"
 NO = "<no>"
 MORE = "<more>"
 BACK = "<back>"
-#: The commands that are costly to get wrong, and so are confirmed.
+#: The commands that are costly to get wrong, and the texts that confirm them.
 _QUESTIONS = {
-    CLEAR_TEXT: "Clear the text?",
-    CALL: "Call for help?",
-    SLEEP: "Go to sleep?",
-    WAKE: "Wake up?",
+    CLEAR_TEXT: "ask_clear",
+    CALL: "ask_call",
+    SLEEP: "ask_sleep",
+    WAKE: "ask_wake",
 }
 _PHRASES_SHOWN = 8
 #: The seconds after which a board without an answer closes.
@@ -45,13 +46,15 @@ class Board:
         return [keys[start : start + self.n_columns] for start in starts]
 
 
-_ASLEEP = Board("asleep", "Count the flashes of the key to wake up.", {WAKE: "wake"}, 1)
-
-
 class Dialog:
     """Goes from board to board. ``board`` is None while the keyboard is shown."""
 
-    def __init__(self, phrases: list[Phrase]) -> None:
+    def __init__(self, phrases: list[Phrase], texts: Texts) -> None:
+        self._texts = texts
+        self._asleep = Board(
+            "asleep", texts["how_to_wake"], {WAKE: texts["key_wake"]}, 1
+        )
+        self._answers = {YES: texts["key_yes"], NO: texts["key_no"]}
         self.phrases = phrases
         self.board: Board | None = None
         #: Whether the person has called, and nobody has answered yet.
@@ -93,9 +96,9 @@ class Dialog:
         elif board.kind == "phrases":
             self._take_phrase(answer)
         elif answer != YES:
-            self.board = _ASLEEP if board.command == WAKE else None
+            self.board = self._asleep if board.command == WAKE else None
         else:
-            self.board = _ASLEEP if board.command == SLEEP else None
+            self.board = self._asleep if board.command == SLEEP else None
             self.calling |= board.command == CALL
             self._did(board.command)
             return board.command
@@ -103,11 +106,11 @@ class Dialog:
 
     def fall_asleep(self) -> None:
         """Sleep without being asked to."""
-        self.board = _ASLEEP
+        self.board = self._asleep
 
     def _confirm(self, command: str) -> None:
         self.board = Board(
-            "asking", _QUESTIONS[command], {YES: "yes", NO: "no"}, 2, command
+            "asking", self._texts[_QUESTIONS[command]], self._answers, 2, command
         )
 
     def _take_phrase(self, answer: str | None) -> None:
@@ -121,13 +124,13 @@ class Dialog:
     def _show_phrases(self, first: int) -> None:
         self._first_phrase = first if first < len(self.phrases) else 0
         some = self.phrases[self._first_phrase :][:_PHRASES_SHOWN]
-        self._shown = {YES: Phrase("yes", "yes"), NO: Phrase("no", "no")}
+        self._shown = {key: Phrase(word, word) for key, word in self._answers.items()}
         self._shown |= {str(number): phrase for number, phrase in enumerate(some)}
         labels = {key: phrase.label for key, phrase in self._shown.items()}
         if len(self.phrases) > _PHRASES_SHOWN:
-            labels[MORE] = "more …"
-        labels[BACK] = "← keyboard"
-        self.board = Board("phrases", "Choose what to say.", labels, 3)
+            labels[MORE] = self._texts["key_more"]
+        labels[BACK] = self._texts["key_back"]
+        self.board = Board("phrases", self._texts["choose_phrase"], labels, 3)
 
     def _say(self, text: str) -> None:
         if text.strip():

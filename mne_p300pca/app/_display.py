@@ -1,30 +1,26 @@
-"""The message that tells the page which keys to draw."""
+"""The parts of the page's state that say which keys to draw, and how."""
 
 from typing import Any
 
-from ..online import OnlineSpeller
+from ..core import Layout
+from ..speller import View
 from ._dialog import Board
 from ._keyboard import COMPLETION_KEYS, grid_of, label_of
+from ._texts import Texts
 
 
-def keys_message(speller: OnlineSpeller, board: Board | None) -> dict[str, Any]:
+def keys_of(
+    layout: Layout, view: View, board: Board | None, texts: Texts
+) -> dict[str, Any]:
     """Describe the keyboard, or the board that stands in its place."""
     if board is not None:
         rows = [[(key, board.labels[key]) for key in row] for row in board.rows]
-        return {
-            "type": "keys",
-            "kind": board.kind,
-            "rows": rows,
-            "wordKeys": [],
-            "actingKeys": [],
-        }
-    writes = speller.snapshot.view.writes
-    acting = [key for key in writes if not writes[key]]
+        return {"kind": board.kind, "rows": rows, "wordKeys": [], "actingKeys": []}
+    acting = [key for key in view.writes if not view.writes[key]]
     return {
-        "type": "keys",
         "kind": "keyboard",
         "rows": [
-            [(key, label_of(key)) for key in row] for row in grid_of(speller.layout)
+            [(key, label_of(key, texts)) for key in row] for row in grid_of(layout)
         ],
         "wordKeys": [key for key in acting if key in COMPLETION_KEYS],
         "actingKeys": acting,

@@ -38,6 +38,7 @@ class Trial:
     #: keyboard.
     start: Snapshot | None
     attended: str | None
+    #: The slots that the page holds. Each flash among them carries its number.
     unshown: deque[tuple[str, ...]] = field(default_factory=deque)
     n_shown: int = 0
     n_flashes: int = 0
@@ -69,9 +70,12 @@ class Flashing:
         self.trial = Trial(
             self._n_trials, next_flash, places, now, now, start, attended
         )
-        self._link.send({"type": "trial", "number": self._n_trials})
-        for _ in range(_AHEAD):
-            self._send_slot(self.trial)
+
+    def fill(self) -> None:
+        """Send the page its next slots. It must have been told of the trial."""
+        trial = self.trial
+        while trial is not None and len(trial.unshown) < _AHEAD:
+            self._send_slot(trial)
 
     def end(self) -> None:
         """Stop flashing."""

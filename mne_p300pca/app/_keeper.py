@@ -40,11 +40,9 @@ class Keeper:
         return (self._profile and self._profile.trouble) or self._folder.trouble
 
     @property
-    def where(self) -> str:
-        """A sentence on what is saved."""
-        if self._folder.path is None:
-            return "No EEG is recorded."
-        return f"The text, the EEG and the model are saved in {self._folder.path}"
+    def where(self) -> str | None:
+        """The folder that the session is saved in."""
+        return None if self._folder.path is None else str(self._folder.path)
 
     def add_samples(self, volts: Array) -> None:
         """Record channels by samples."""
@@ -74,7 +72,7 @@ class Keeper:
 
     def keep_timing(self, timing: Timing) -> None:
         """Remember what a helper has set on the page."""
-        if self._profile is not None:
+        if self._profile is not None and self._keeps_text:  # a copy test sets nothing
             self._profile.settings |= asdict(timing)
 
     def keep(self, snapshot: Snapshot, refitted: bool) -> None:

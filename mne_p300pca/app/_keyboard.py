@@ -7,6 +7,7 @@ import unicodedata
 from ..core import Layout
 from ..language import SPACES, is_backspace
 from ._alphabets import letters_of, n_needed_signs, signs_of
+from ._texts import Texts
 
 #: In any layout, these keys stand for the likeliest words.
 COMPLETION_KEYS = tuple("①②③④⑤⑥⑦⑧⑨")
@@ -20,11 +21,12 @@ COMMAND_KEYS = (SPEAK, PHRASES, CLEAR_TEXT, CALL, SLEEP)
 #: The last column, which has a key for each row.
 _WIDE = (*COMPLETION_KEYS[:6], "_", "⌫")
 _MOST_LETTERS = 100
+#: The name of the text that a key shows, where that is not its symbol.
 _LABELS = {
-    "_": "space",
-    " ": "space",
-    "⌫": "⌫ delete",
-    **{key: key.strip("<>") for key in COMMAND_KEYS},
+    "_": "key_space",
+    " ": "key_space",
+    "⌫": "key_delete",
+    **{key: f"key_{key.strip('<>')}" for key in COMMAND_KEYS},
 }
 
 
@@ -65,9 +67,9 @@ def lacks_backspace(layout: Layout) -> bool:
     return len(letters) >= 20 and not any(map(is_backspace, layout.symbols))
 
 
-def label_of(symbol: str) -> str:
+def label_of(symbol: str, texts: Texts) -> str:
     """Return what a key shows."""
-    return _LABELS.get(symbol, symbol)
+    return texts[_LABELS[symbol]] if symbol in _LABELS else symbol
 
 
 def grid_of(layout: Layout) -> list[list[str]]:

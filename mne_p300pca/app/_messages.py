@@ -22,6 +22,11 @@ _FIELDS = {
     "visible": (),
     "answer": (),
     "addPhrase": (),
+    "editPhrase": ("number",),
+    "movePhrase": ("number",),
+    "undoPhrases": (),
+    "voice": (),
+    "able": ("sound", "voice"),
     "removePhrase": ("number",),
     "shown": ("trial", "number", "time"),
     "timing": ("flash", "interval", "pause"),
@@ -54,7 +59,7 @@ def parse(text: str) -> dict[str, Any]:
         if type(value) not in (int, float) or not abs(value) < 1e12:
             raise ValueError(f"{name} is no number")
     names = ["type", *_FIELDS[kind]]
-    if kind == "addPhrase":
+    if kind in ("addPhrase", "editPhrase", "voice"):
         if not isinstance(message.get("text"), str):
             raise ValueError("text is no text")
         names.append("text")

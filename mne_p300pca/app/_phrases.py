@@ -1,12 +1,16 @@
 """Things that a person says often, and can choose whole."""
 
 import unicodedata
+from collections import deque
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from ._texts import LANGUAGES, Texts, built_in
 
 MOST_PHRASES = 200
 #: The most characters of a phrase.
 LONGEST_PHRASE = 100
+_MOST_UNDONE = 50
 
 
 class Phrase(NamedTuple):
@@ -36,19 +40,51 @@ def add_phrases(phrases: list[Phrase], new: Iterable[Phrase]) -> None:
     phrases[:] = joined
 
 
-def usual_phrases() -> list[Phrase]:
+def usual_phrases(texts: Texts | None = None) -> list[Phrase]:
     """Return the phrases of someone who has none of their own yet."""
-    texts = (
-        "Thank you",
-        "I am in pain",
-        "Please move me",
-        "I am thirsty",
-        "I am too hot",
-        "I am cold",
-        "I need the toilet",
-        "Please wait, I am typing",
-    )
-    return [Phrase(text, text) for text in texts]
+    return [phrase_of(text) for text in (texts or built_in("en")).phrases]
+
+
+def in_language(phrases: list[Phrase], texts: Texts) -> None:
+    """Replace the usual phrases of any language, unless someone has changed them."""
+    if any(phrases == usual_phrases(built_in(code)) for code in LANGUAGES):
+        phrases[:] = usual_phrases(texts)[:MOST_PHRASES]
+
+
+class PhraseEditor:
+    """Changes a list of phrases in place, and can take each change back."""
+
+    def __init__(self, phrases: list[Phrase]) -> None:
+        self._phrases = phrases
+        self._before: deque[list[Phrase]] = deque(maxlen=_MOST_UNDONE)
+
+    @property
+    def can_undo(self) -> bool:
+        """Whether there is a change to take back."""
+        return bool(self._before)
+
+    def obey(self, message: dict[str, Any]) -> None:
+        """Carry out a message of the page, or raise ``ValueError``."""
+        phrases = list(self._phrases)
+        match message:
+            case {"type": "undoPhrases"} if self._before:
+                self._phrases[:] = self._before.pop()
+                return
+            case {"type": "addPhrase", "text": text}:
+                add_phrases(phrases, [phrase_of(text)])
+            case {"number": int(number)} if not 0 <= number < len(phrases):
+                return
+            case {"type": "editPhrase", "number": int(number), "text": text}:
+                label, speech = phrases[number]
+                # An imported key may say more than it shows, and goes on saying that.
+                phrases[number] = phrase_of(text, None if speech == label else speech)
+            case {"type": "removePhrase", "number": int(number)}:
+                del phrases[number]
+            case {"type": "movePhrase", "number": int(number)} if number:
+                phrases.insert(number - 1, phrases.pop(number))
+        if phrases != self._phrases:
+            self._before.append(list(self._phrases))
+            self._phrases[:] = phrases
 
 
 def _one_line(text: str) -> str:

@@ -6,6 +6,7 @@ import os
 import shutil
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -205,6 +206,15 @@ class Profile:
             isinstance(self.settings, dict) and all(isinstance(t, str) for t in texts)
         ):
             raise TypeError("a field is of the wrong kind")
+
+
+def known_names() -> list[str]:
+    """Return the names of all profiles that can be read."""
+    names = []
+    for file in home().glob("people/*/profile.json"):
+        with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+            names.append(str(json.loads(file.read_bytes()[:_LARGEST])["name"]))
+    return sorted(names)
 
 
 def _kind(simulated: bool) -> str:

@@ -14,6 +14,7 @@ from typing import Any
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from ._clock import PageClock
+from ._memory import sealed_token
 from ._messages import MAX_BYTES, Allowance, parse
 
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
@@ -42,15 +43,22 @@ class Server:
     """Runs in its own thread, so that decoding does not delay a round trip.
 
     ``inbox`` gets the page's messages, with their times on the stream's ``clock``, and
-    ``open`` and ``closed`` for each connection.
+    ``open`` and ``closed`` for each connection. ``last_key`` lets the page of the last
+    run learn this run's token, until a page has connected.
     """
 
-    def __init__(self, clock: Callable[[], float], listener: socket.socket) -> None:
+    def __init__(
+        self, clock: Callable[[], float], listener: socket.socket, last_key: str = ""
+    ) -> None:
         self.inbox: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._clock = clock
         self._listener = listener
         port = listener.getsockname()[1]
         self._token = secrets.token_urlsafe(24)
+        self._last_key = last_key
+        #: What lets a page of this run join the next.
+        self.key = secrets.token_urlsafe(24)
+        self.port: int = port
         self._hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
         self.address = f"http://127.0.0.1:{port}/{self._token}/"
         static = resources.files(__package__) / "static"
@@ -69,6 +77,11 @@ class Server:
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
         self._loop.close()
+
+    @property
+    def has_page(self) -> bool:
+        """Whether a page is connected."""
+        return self._page is not None
 
     def send(self, message: dict[str, Any]) -> None:
         """Send to the page, if there is one."""
@@ -91,12 +104,14 @@ class Server:
         host = request.headers.get("Host")
         origin = request.headers.get("Origin")
         token, slash, name = request.match_info["path"].partition("/")
+        is_local = host in self._hosts and (  # another name may be a rebound one
+            origin == f"http://{host}" or (origin is None and name != "socket")
+        )
+        if is_local and token == "rejoin" and self._last_key and name.isalnum():
+            sealed = sealed_token(self._token, self._last_key, name)
+            return web.json_response(sealed, headers=_HEADERS)
         given = token.encode(errors="replace")
-        if (
-            host not in self._hosts  # another name may be a rebound one
-            or (origin != f"http://{host}" and (origin is not None or name == "socket"))
-            or not secrets.compare_digest(given, self._token.encode())
-        ):
+        if not (is_local and secrets.compare_digest(given, self._token.encode())):
             raise web.HTTPForbidden(text="Open the address that the command printed.")
         if not slash:
             raise web.HTTPFound(f"/{self._token}/")
@@ -116,8 +131,9 @@ class Server:
         if self._page is not None:
             await link.close(code=BUSY)
             return link
-        page = _Page(link, self._clock, self.inbox.put)
+        page = _Page(link, self._clock, self.inbox.put, self.key)
         self._page = page
+        self._last_key = ""
         self.inbox.put({"type": "open"})
         try:
             await page.run()
@@ -135,7 +151,9 @@ class _Page:
         link: web.WebSocketResponse,
         clock: Callable[[], float],
         deliver: Callable[[dict[str, Any]], None],
+        key: str,
     ) -> None:
+        self._key = key
         self.outbox: asyncio.Queue[str] = asyncio.Queue()
         self._link = link
         self._clock = clock
@@ -190,7 +208,7 @@ class _Page:
             number += 1
             ping = {"type": "ping", "number": number, "error": self._page_clock.error}
             self._sent[number] = self._clock()
-            await self._link.send_json(ping)
+            await self._link.send_json(ping | {"key": self._key})
             await asyncio.sleep(_PING if number > 4 else 0.02)
 
 

@@ -10,18 +10,23 @@ from ..core import START, Seed, as_sentence, collect_warnings
 from ..online import Delivery, Flash, OnlineSpeller
 from ..speller import Closed, Decided, Idle, Question, Revised, WakeWatch
 from ._copy_test import CopyTest
-from ._dialog import Board, Dialog
-from ._display import keys_message, reading_time
+from ._dialog import Dialog
+from ._display import keys_of, reading_time
 from ._flashing import Flashing, Link, Trial
 from ._folder import NoFolder
 from ._keeper import Keeper
 from ._keyboard import CLEAR_TEXT, COMMAND_KEYS, SLEEP, grid_of
+from ._loudspeaker import Loudspeaker
+from ._memory import PageMemory
 from ._messages import Timing
 from ._person import Scene
-from ._phrases import add_phrases, phrase_of, usual_phrases
+from ._phrases import PhraseEditor, in_language, usual_phrases
 from ._profile import Profile
 from ._signal import SignalWatch
 from ._sources import Head
+from ._stand_in import StandIn
+from ._states import TRANSITIONS, Event, State
+from ._texts import Texts, built_in
 from ._troubles import DISCONNECTED, HIDDEN, Troubles
 
 #: After so many seconds in which nobody attends, the speller goes to sleep.
@@ -47,6 +52,10 @@ class Session:
         test: CopyTest | None = None,
         flashes: str = "adaptive",
         look: str = "grey",
+        texts: Texts | None = None,
+        memory: PageMemory | None = None,
+        loudspeaker: Loudspeaker | None = None,
+        language: str | None = None,
         publish: Callable[[Flash, float], None] | None = None,
         seed: Seed = None,
     ) -> None:
@@ -56,7 +65,8 @@ class Session:
         self._timing = timing
         self._test = test
         self._flashes = flashes
-        self._look = look
+        self._texts = texts or built_in("en")
+        self._memory = memory or PageMemory(profile.path if profile else None)
         self._publish = publish
         self._rng = np.random.default_rng(seed)
         self._codes = {frozenset(lit): code for code, lit in speller.layout.items()}
@@ -64,19 +74,31 @@ class Session:
         self._flashing = Flashing(link, head.now)
         self._keeper = Keeper(speller, folder, profile, head.simulated, test is None)
         self.troubles = Troubles(head.now)
-        self.dialog = Dialog(usual_phrases() if profile is None else profile.phrases)
+        self._stand_in = StandIn(loudspeaker)
+        phrases = usual_phrases() if profile is None else profile.phrases
+        in_language(phrases, self._texts)
+        self._editor = PhraseEditor(phrases)
+        self.dialog = Dialog(phrases, self._texts)
+        self.dialog.calling = self._memory.now.calling
         self._question: Question | WakeWatch | None = None
         self.view = speller.snapshot.view
-        self._running = False
-        self._started = False
+        self.state = State.READY
         self._looked_away = False
         self._chosen: str | None = None
         self._rest_from = head.now()
         self._ticked_at = head.now()
         self._attended_at = head.now()
-        #: The last message of each type that the page was sent.
-        self._sent: dict[str, dict[str, Any]] = {}
-        self._drawn: Board | None = None
+        #: The part of the page's state that never changes, and the last state sent.
+        self._setup = {
+            "texts": self._texts.words,
+            "language": language or self._texts["lang"],
+            "person": profile and profile.name,
+            "isNewPerson": bool(profile and profile.is_new),
+            "simulated": head.simulated,
+            "folder": self._keeper.where,
+            "look": look,
+        }
+        self._sent: dict[str, Any] | None = None
         speller.interval = timing.interval
         self._keep(refitted=True)
 
@@ -87,18 +109,22 @@ class Session:
             self._decode(self._signal.step(flashes, timeout))
             self._direct()
             ticked = self._head.now() - self._ticked_at > 1
+            self._memory.now.calling = self.dialog.calling
+            self._memory.save()
             self._keeper.write(sync=ticked)
         if told:
             self.troubles.tell(told[-1])
-        self.troubles.watch(self._trouble() if self._running else None)
+        self.troubles.watch(self._trouble() if self.state.is_running else None)
+        self._stand_in.step(self.dialog, self.troubles.alarm)
         if ticked:
             self._ticked_at = self._head.now()
             self._link.send({"type": "quality", "channels": self._signal.quality()})
         self._show()
+        self._flashing.fill()
 
     def finish(self) -> None:
         """Save what there is, and then what a last refit makes of it."""
-        self._pause()
+        self._happen(Event.PAUSE)
         try:
             self._keeper.write(sync=True)
             self._speller.finish()
@@ -106,6 +132,20 @@ class Session:
             self._show()
         finally:
             self._keeper.close()
+
+    def _happen(self, event: Event) -> None:
+        """Go to the state that an event leads to. That ends any selection."""
+        if event not in TRANSITIONS[self.state]:
+            return
+        if self.state is State.FLASHING:
+            self._speller.divert(None)
+            self._flashing.end()
+            self._question = None
+        self.state = TRANSITIONS[self.state][event]
+        if self.state is State.FLASHING:
+            self._begin_trial()
+        else:
+            self._rest_from = max(self._rest_from, self._head.now())
 
     def _listen(self) -> list[tuple[float, Any]]:
         flashes: list[tuple[float, Any]] = []
@@ -115,45 +155,46 @@ class Session:
                     flashes += self._shown(trial, number, time)
                 case {"type": "open" | "visible"}:
                     self.troubles.unseen = None
-                    self._end_trial()
-                    self._sent = {}
+                    self._happen(Event.OVER)
+                    self._sent = None
                 case {"type": "hidden"}:
                     self.troubles.unseen = HIDDEN
                 case {"type": "closed"}:
                     self.troubles.unseen = DISCONNECTED
+                    self._stand_in.page_can(sound=False, voice=False)
+                case {"type": "able", "sound": sound, "voice": voice}:
+                    self._stand_in.page_can(bool(sound), bool(voice))
                 case message:
                     try:
                         self._obey(message)
                     except ValueError as error:
                         self.troubles.tell(str(error))
-                        self._sent = {}
+                        self._sent = None
         return flashes
 
     def _obey(self, message: dict[str, Any]) -> None:
         """Do what a helper asks for on the page."""
         match message:
-            case {"type": "start"} if not self._running:
-                self._running = True
-                self._started = True
+            case {"type": "start"} if not self.state.is_running:
                 self._looked_away = False
                 self._attended_at = self._head.now()
                 self.troubles.undrawn = None
                 self.troubles.tell("")
-                self._end_trial()
+                self._happen(Event.START)
             case {"type": "pause"}:
-                self._pause()
+                self._happen(Event.PAUSE)
             case {"type": "answer"}:
                 self.dialog.calling = False
                 self.troubles.silence()
-            case {"type": "timing", **seconds} if not self._running:
+            case {"type": "timing", **seconds} if not self.state.is_running:
                 self._timing = Timing(**seconds)
                 self._speller.interval = self._timing.interval
                 self._keeper.keep_timing(self._timing)
                 self.troubles.tell("")
-            case {"type": "addPhrase", "text": text}:
-                add_phrases(self.dialog.phrases, [phrase_of(text)])
-            case {"type": "removePhrase", "number": int(number)} if number >= 0:
-                del self.dialog.phrases[number : number + 1]
+            case {"type": "voice", "text": name}:
+                self._memory.now.voice = name
+            case _:
+                self._editor.obey(message)
 
     def _shown(self, owner: int, number: int, stamp: float) -> list[tuple[float, Any]]:
         """Take a slot that the page has shown, and return its marker, if any."""
@@ -161,7 +202,7 @@ class Session:
             found = self._flashing.shown(owner, number, stamp)
         except ValueError as error:
             self.troubles.undrawn = str(error)
-            self._end_trial()
+            self._happen(Event.OVER)
             return []
         if found is None:
             return []
@@ -170,12 +211,16 @@ class Session:
             self.troubles.undrawn = None
         if not lit:
             return []
-        flash = lit if trial.start is None else self._codes.get(frozenset(lit), lit)
         if self._publish is not None:
+            flash = self._as_recorded(trial, lit)
             for marker in [START, flash] if trial.n_flashes == 1 else [flash]:
                 self._publish(marker, stamp)
         self._head.see(stamp, lit)
-        return [(stamp, (trial, flash))]
+        return [(stamp, (trial, lit))]
+
+    def _as_recorded(self, trial: Trial, lit: tuple[str, ...]) -> Flash:
+        """Return a flash's code, if it is a group of the keyboard's layout."""
+        return lit if trial.start is None else self._codes.get(frozenset(lit), lit)
 
     def _decode(self, delivery: Delivery) -> None:
         """Record what has come, give it to the speller, and act on its events."""
@@ -188,7 +233,7 @@ class Session:
             if trial.start is not None:
                 if trial.place is None and trial is live:
                     markers.append((sample, speller.start_marker))
-                self._keeper.add_flash(sample, trial, flash)
+                self._keeper.add_flash(sample, trial, self._as_recorded(trial, flash))
             if trial is live:
                 markers.append((sample, flash))
 
@@ -196,7 +241,7 @@ class Session:
         speller.push(delivery.samples, markers)
         events = speller.take_events()
         if live is not None and speller.n_characters > n_ended:
-            self._end_trial()
+            self._happen(Event.OVER)
             for event in events:
                 if isinstance(event, Closed):
                     self._close(event, live)
@@ -217,7 +262,8 @@ class Session:
             return
         self._chosen = event.decision.symbol
         if self._test is not None:
-            self._test.record(event.decision, self._timing.pause + now - trial.began_at)
+            seconds = self._timing.pause + now - trial.began_at
+            self._test.record(event.decision, trial.n_flashes, seconds)
         elif self._chosen in COMMAND_KEYS and not self.view.learning:
             n_spoken = self.dialog.n_spoken
             self.dialog.command(self._chosen, self._speller.snapshot.view.text)
@@ -225,7 +271,7 @@ class Session:
 
     def _take_answer(self, answer: str | None) -> None:
         """Act on a board that stood in place of the keyboard."""
-        self._end_trial()
+        self._happen(Event.OVER)
         self._chosen = answer
         self._attended_at = self._head.now()
         n_spoken = self.dialog.n_spoken
@@ -246,32 +292,40 @@ class Session:
         # Words that arrive after their text are part of the same pause.
         only_words = self.view.predicting and view.pieces == self.view.pieces
         is_seen = self.dialog.board is None and not only_words
-        if view is not self.view and view != self.view and is_seen:
-            self._end_trial()  # its key may mean something else by now
+        if view != self.view and is_seen:
+            self._happen(Event.OVER)  # its key may mean something else by now
         self.view = view
 
     def _direct(self) -> None:
         """Start a selection that is due, or give up on one that is stuck."""
         if self._signal.trouble or self._speller.trouble or self.troubles.unseen:
-            self._end_trial()
-        elif self._flashing.trial is None:
-            is_due = self._head.now() > self._rest_from + self._timing.pause
-            is_over = self._test is not None and self._test.cue is None
-            if self._running and is_due and not (self.view.predicting or is_over):
-                self._begin_trial()
+            self._happen(Event.FAULT)
+        elif self.state is State.INTERRUPTED:
+            self._happen(Event.MENDED)
+        elif self.state is State.RESTING:
+            self._begin_if_due()
         elif self._flashing.is_stuck(self._timing.interval):
             self.troubles.undrawn = "The page has stopped drawing."
-            self._end_trial()
-        elif not (self.view.learning or 0.01 < self._speller.attention < 0.99):
-            self._looked_away = self._speller.attention < 0.5
+            self._happen(Event.OVER)
+        elif self.state is State.FLASHING and not self.view.learning:
+            attention = self._speller.attention
+            if not 0.01 < attention < 0.99:
+                self._looked_away = attention < 0.5
+
+    def _begin_if_due(self) -> None:
+        is_due = self._head.now() > self._rest_from + self._timing.pause
+        is_over = self._test is not None and self._test.cue is None
+        if not is_due or is_over or self.view.predicting:
+            return
+        if self._test is not None and self.view.learning and self.view.cue is None:
+            # The person then gets another pause, to find the key.
+            self._speller.calibrate([self._test.next_lesson()])
+        else:
+            self._happen(Event.DUE)
 
     def _begin_trial(self) -> None:
         speller = self._speller
-        if self._test is not None and self.view.learning and self.view.cue is None:
-            speller.calibrate([self._test.next_lesson()])
-            return  # the person needs a pause to find the key
         self._chosen = None
-        self._show()
         attended = self._head.choose(Scene(self.view, self._cue(), self.dialog))
         board = self.dialog.board
         if board is None:
@@ -287,17 +341,6 @@ class Session:
         speller.divert(self._question.update)
         self._flashing.begin(list(board.labels), self._question.next_flash, None, None)
 
-    def _end_trial(self) -> None:
-        if self._flashing.trial is not None:
-            self._speller.divert(None)
-        self._flashing.end()
-        self._question = None
-        self._rest_from = max(self._rest_from, self._head.now())
-
-    def _pause(self) -> None:
-        self._running = False
-        self._end_trial()
-
     def _cue(self) -> str | None:
         if self._test is None or self.view.learning:
             return self.view.cue
@@ -310,36 +353,27 @@ class Session:
         return signal or self.troubles.unseen or self.troubles.undrawn
 
     def _show(self) -> None:
-        """Send the page whatever has changed."""
-        labels = [phrase.label for phrase in self.dialog.phrases]
-        messages = [{"type": "phrases", "labels": labels}, self._state()]
-        if "keys" not in self._sent or self._drawn != self.dialog.board:
-            self._drawn = self.dialog.board
-            self._sent.pop("state", None)
-            messages[:0] = [self._setup(), keys_message(self._speller, self._drawn)]
-        for message in messages:
-            if message != self._sent.get(message["type"]):
-                self._link.send(message)
-                self._sent[message["type"]] = message
-
-    def _setup(self) -> dict[str, Any]:
-        return {
-            "type": "setup",
-            "language": getattr(self._speller.language, "language", None),
-            "simulated": self._head.simulated,
-            "saved": self._keeper.where,
-            "look": self._look,
-        }
+        """Send the page its whole state, if anything in it has changed."""
+        state = self._state()
+        if state != self._sent:
+            self._link.send(state)
+            self._sent = state
 
     def _state(self) -> dict[str, Any]:
         view = self.view
         dialog = self.dialog
         trial = self._flashing.trial
         final = view.final_text if self._test is None else self._test.text
-        notice = self.troubles.notice(fades=self._running)
+        notice = self.troubles.notice(fades=self.state.is_running)
         return {
             "type": "state",
-            "running": self._running,
+            **self._setup,
+            **self._stand_in.state(),
+            "keys": keys_of(self._speller.layout, view, dialog.board, self._texts),
+            "phrases": [phrase.label for phrase in dialog.phrases],
+            "canUndo": self._editor.can_undo,
+            "voice": self._memory.now.voice,
+            "running": self.state.is_running,
             "status": self._status(),
             "title": dialog.board and dialog.board.title,
             "trial": trial and trial.number,
@@ -350,10 +384,12 @@ class Session:
             "words": {key: offer.word for key, offer in view.offers.items()},
             "cue": self._cue(),
             "chosen": self._chosen,
-            "notice": self._trouble() or self._keeper.trouble or notice,
+            "notice": self._texts.translate(
+                self._trouble() or self._keeper.trouble or notice
+            ),
             "badChannels": self._speller.bad_channels,
             "calling": dialog.calling,
-            "alarm": self.troubles.alarm,
+            "alarm": self._texts.translate(self.troubles.alarm),
             "speech": [dialog.n_spoken, dialog.spoken, reading_time(dialog.spoken)],
             "timing": asdict(self._timing),
         }
@@ -361,8 +397,8 @@ class Session:
     def _status(self) -> str:
         if self._test is not None and self._test.cue is None:
             return "finished"
-        if not self._running:
-            return "paused" if self._started else "ready"
+        if not self.state.is_running:
+            return "paused" if self.state is State.PAUSED else "ready"
         if self._signal.trouble:
             return "no signal"
         if self._speller.trouble:

@@ -177,6 +177,7 @@ def add_typing(parser: argparse.ArgumentParser) -> None:
     add("--model", help="start from the model of a session, or of train --live")
     add("--calibrate", nargs="+", metavar="WORD", help="start by copying this")
     add("-o", "--output", metavar="FOLDER", help="for the session (a new one here)")
+    add("--texts", metavar="JSON", help="the page's words, such as yes and no")
     add("--no-browser", action="store_true", help="only print the page's address")
     add("--port", type=int, default=0, help="of 127.0.0.1 (any free one)")
     add = parser.add_argument_group("flashes").add_argument

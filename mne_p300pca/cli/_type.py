@@ -3,15 +3,17 @@
 import json
 import os
 import signal
+import socket
 import threading
 import time
 import warnings
 import webbrowser
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .._names import SESSION_MODEL
 from ..app import (
@@ -19,13 +21,17 @@ from ..app import (
     CopyTest,
     Folder,
     Head,
+    Loudspeaker,
     NoFolder,
+    PageMemory,
     Profile,
     RealHead,
     Session,
     SimulatedHead,
     SimulatedPerson,
     check_folder,
+    known_names,
+    texts_for,
 )
 from ..classifiers import read_classifier
 from ..core import START, STOP, Layout, logger, require, warn, write_csv
@@ -41,13 +47,19 @@ from ..online import (
 from ..simulation import CHANNELS
 from ._options import Say, free_name, given, in_flags
 from ._type_options import AMPLIFIER, complete_options, timing_from
-from ._type_speller import Makings
+from ._type_speller import SpellerSettings
+
+if TYPE_CHECKING:
+    from ..app import Server
+
+#: The seconds in which an open page finds a new run.
+_REJOINING = 2.0
 
 
 def type_(args: Namespace, say: Say) -> None:
     """Type on a page in the browser, with an amplifier or simulated."""
     require("aiohttp", "app", "The speller page")
-    from ..app import Server, listen
+    from ..app import Server
 
     with ExitStack() as stack:
         stack.callback(os.umask, os.umask(0o077))  # what a person types is private
@@ -59,11 +71,13 @@ def type_(args: Namespace, say: Say) -> None:
         path = _folder_path(args, profile)
         model = read_classifier(args.model) if args.model else None
         # Bad options are told before any stream is waited for.
-        makings = Makings(args, model, profile)
-        listener = stack.enter_context(listen(args.port))
+        chosen = SpellerSettings(args, model, profile)
+        texts = texts_for(chosen.language_code, args.texts)
+        memory = PageMemory(profile.path if profile else None)
+        listener = stack.enter_context(_listen(args.port, memory.now.port))
         if args.loopback:
             stack.enter_context(loopback_only())
-        head, speller = _head_and_speller(args, makings, stack)
+        head, speller = _head_and_speller(args, chosen, stack)
         publish = stack.enter_context(_published(args.markers, head, speller.layout))
 
         folder = NoFolder()
@@ -74,13 +88,15 @@ def type_(args: Namespace, say: Say) -> None:
                 path, head.ch_names, head.sfreq, speller.layout, head.simulated, acting
             )
         if profile is not None:
-            profile.settings = settings
-            logger.info(
-                f"{'A new' if profile.is_new else 'The'} profile of {profile.name}: "
-                f"{profile.path}"
-            )
-        server = stack.enter_context(Server(head.now, listener))
-        test = makings.test
+            if chosen.test is None:  # a test's options are for that test alone
+                profile.settings = settings
+            _name_the_person(profile)
+        server = stack.enter_context(Server(head.now, listener, memory.now.key))
+        may_rejoin = memory.now.port == server.port
+        language = chosen.language_code or texts["lang"]
+        loudspeaker = Loudspeaker(language)
+        stack.callback(loudspeaker.close)
+        test = chosen.test
         session = Session(
             speller,
             head,
@@ -89,10 +105,14 @@ def type_(args: Namespace, say: Say) -> None:
             timing,
             profile=profile,
             test=test,
+            texts=texts,
+            memory=memory,
+            loudspeaker=loudspeaker,
+            language=language,
             publish=publish,
             **given(args, "flashes", "look"),
         )
-        for notice in makings.notices:
+        for notice in chosen.notices:
             session.troubles.tell(notice)
         stack.callback(_sum_up, session, speller, path, test, say)
         stack.callback(session.finish)
@@ -103,21 +123,60 @@ def type_(args: Namespace, say: Say) -> None:
             f"Open that address; Ctrl-C ends. Recording to: {path or 'nowhere'}."
         )
         if not args.no_browser:  # a text browser would hold this thread
-            opening = partial(webbrowser.open, server.address)
+            opening = partial(_open_page, server, may_rejoin)
             threading.Thread(target=opening, daemon=True).start()
-        if _run(session, test, stop, say):
+        if _run(session, test, stop, say, partial(_note_page, server, memory)):
             return
     raise KeyboardInterrupt
 
 
+def _listen(wanted: int, last: int) -> socket.socket:
+    """Take the port that was asked for, or else that at which the last page waits."""
+    from ..app import listen
+
+    if not wanted:
+        with suppress(OSError):
+            return listen(last)
+    return listen(wanted)
+
+
+def _note_page(server: "Server", memory: PageMemory) -> None:
+    """Once a page has this run's key, it alone can join the next run."""
+    if server.has_page:
+        memory.now.port, memory.now.key = server.port, server.key
+
+
+def _open_page(server: "Server", may_rejoin: bool) -> None:
+    """Open a page, unless that of the last run comes back first."""
+    time.sleep(_REJOINING if may_rejoin else 0)
+    if not server.has_page:
+        webbrowser.open(server.address)
+
+
+def _name_the_person(profile: Profile) -> None:
+    others = [name for name in known_names() if name != profile.name]
+    if profile.is_new and others:
+        warn(
+            f"{profile.name} had no profile, so this is a new one that knows nothing. "
+            f"Did you mean one of these: {', '.join(others)}?"
+        )
+    kind = "A new" if profile.is_new else "The"
+    logger.info(f"{kind} profile of {profile.name}: {profile.path}")
+
+
 def _run(
-    session: Session, test: CopyTest | None, stop: threading.Event, say: Say
+    session: Session,
+    test: CopyTest | None,
+    stop: threading.Event,
+    say: Say,
+    before_step: Callable[[], None],
 ) -> bool:
     """Step the session until it is stopped. Tell whether a test came to its end."""
     text = ""
     n_spoken = 0
     was_calling = False
     while not stop.is_set():
+        before_step()
         session.step()
         if test is not None:
             if test.cue is None:
@@ -147,13 +206,13 @@ def _folder_path(args: Namespace, profile: Profile | None) -> Path | None:
 
 
 def _head_and_speller(
-    args: Namespace, makings: Makings, stack: ExitStack
+    args: Namespace, chosen: SpellerSettings, stack: ExitStack
 ) -> tuple[Head, OnlineSpeller]:
-    model = makings.model
+    model = chosen.model
     if args.simulate:
         names = CHANNELS if model is None else model.signature_.names
         sfreq = 240 if model is None else model.signature_.rate
-        speller = makings.speller(names, sfreq, simulated=True)
+        speller = chosen.speller(names, sfreq, simulated=True)
         person = SimulatedPerson(
             " ".join(args.simulate), speller.layout, speller.snapshot.view
         )
@@ -176,8 +235,8 @@ def _head_and_speller(
             if model is None:
                 head = RealHead(source, None, None)
             else:
-                head = RealHead(source, makings.wanted_channels, model.signature_.rate)
-        return head, makings.speller(head.ch_names, head.sfreq, simulated=False)
+                head = RealHead(source, chosen.wanted_channels, model.signature_.rate)
+        return head, chosen.speller(head.ch_names, head.sfreq, simulated=False)
 
 
 @contextmanager
@@ -239,7 +298,9 @@ def _sum_up(
 ) -> None:
     if test is None:
         say(f"Text: {session.view.text}")
-    elif test.selections:
+    elif not test.selections:
+        say("The test is unfinished: no symbol was chosen.")
+    else:
         say(test.table().round(3).to_string(index=False))
         say(test.summary())
         if path is not None:

@@ -1,6 +1,7 @@
 """The options of the speller page: which go together, and which a profile remembers."""
 
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from ..app import Timing
@@ -20,6 +21,7 @@ _REMEMBERED = (
     ("language_model",),
     ("flashes",),
     ("look",),
+    ("texts",),
     ("pause",),
     ("confidence",),
     ("max_repetitions",),
@@ -37,6 +39,8 @@ _DEFAULTS = {
 def complete_options(args: Namespace, remembered: dict[str, Any]) -> dict[str, Any]:
     """Fill in the options that were not given. Return the settings to remember."""
     settings = dict(remembered)
+    if args.texts:
+        args.texts = str(Path(args.texts).expanduser().resolve())
     for group in _REMEMBERED:
         own = {name: getattr(args, name) for name in group if _is_given(args, name)}
         is_source = "eeg" in group

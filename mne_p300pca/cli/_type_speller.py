@@ -23,7 +23,7 @@ from ..speller import DynamicSpeller
 from ._options import given, language_from, layout_from
 
 
-class Makings:
+class SpellerSettings:
     """All of a speller that can be settled before there is an amplifier."""
 
     def __init__(
@@ -39,6 +39,7 @@ class Makings:
         with collect_warnings(self.notices):
             self._language = self._language_for(layout)
         code = getattr(self._language, "language", None)
+        self.language_code: str | None = code
         is_test = bool(args.copy)
         self._layout = layout or keyboard(code, words=not is_test, commands=not is_test)
         if is_test:  # so that the figures are of the EEG alone

@@ -11,7 +11,7 @@ from .estimators._transformers import ChannelScaler, EpochsToArray
 from .examination._damage import damaged_epochs, huge_waves, without_damage
 from .examination._examine import (
     Case,
-    Testimony,
+    UnfilteredRun,
     copies_finding,
     examine,
     pooled_strengths,

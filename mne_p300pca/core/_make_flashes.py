@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .examination._examine import Case, Testimony, examine
+from .examination._examine import Case, UnfilteredRun, examine
 from .flashes._codes import written_twice
 from .flashes._cutting import Run, Signal, cut_runs, usable_flashes, window_samples
 from .flashes._layout import LayoutLike, as_layout
@@ -102,7 +102,7 @@ def make_flashes(
     epochs = cut_runs([run], [usable], tmin, tmax)
     case = Case(
         run.name,
-        Testimony.of_signal(run.signal),
+        UnfilteredRun.of_signal(run.signal),
         onsets,
         onsets / raw.info["sfreq"],
         table,

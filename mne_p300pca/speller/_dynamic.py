@@ -1,4 +1,4 @@
-"""A speller that stops as soon as it is sure. It joins the speller's four parts."""
+"""A speller that stops as soon as it is sure. It joins the speller's five parts."""
 
 import copy
 import itertools

@@ -77,7 +77,7 @@ def test_phrases_are_edited_paged_and_spoken(learned):
     desk.say("removePhrase", number=0)
     desk.say("addPhrase", text=" ")
     desk.run(1)
-    assert desk.phrases["labels"][-2:] == ["<b>Turn it up</b>", "The radio, please"]
+    assert desk.state["phrases"][-2:] == ["<b>Turn it up</b>", "The radio, please"]
     assert "1 to 100" in desk.state["notice"]
     keys = iter(["<phrases>", "<yes>", "<more>", "0", "<back>"])
     desk.head.person.choose = lambda scene: Attention(next(keys, None))

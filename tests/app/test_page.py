@@ -1,6 +1,7 @@
 """The command, and its page in headless Chromium."""
 
 import http.server
+import io
 import json
 import secrets
 import shutil
@@ -8,13 +9,19 @@ import signal
 import threading
 import time
 from contextlib import contextmanager
+from dataclasses import dataclass
+from urllib.parse import urljoin
 
 import numpy as np
 import pytest
 from pages import CHANNELS, typing
 
 import mne_p300pca as p3
+from mne_p300pca import app
 from mne_p300pca.app import keyboard
+from mne_p300pca.app._person import Attention
+from mne_p300pca.app._stand_in import StandIn
+from mne_p300pca.app._states import Event
 from mne_p300pca.cli import main
 from mne_p300pca.online.streams._lsl import Inlet
 from mne_p300pca.simulation import SimulatedStream
@@ -301,3 +308,149 @@ def test_the_copy_test_ends_with_its_score(page, saved, tmp_path):
         assert "bits a minute" in process.stdout.read()
         assert process.wait() == 0
     assert (tmp_path / "s/copy-test.csv").read_text().count("\n") == 3
+
+
+#: Holds each of the command's messages back, and keeps their order.
+SLOW = """
+const own = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage");
+Object.defineProperty(WebSocket.prototype, "onmessage", {
+    set(handler) {
+        let line = Promise.resolve();
+        own.set.call(this, handler && ((event) => {
+            if (event.data.includes('"ping"')) return handler(event);
+            const wait = event.data.includes('"state"') ? 200 * Math.random() ** 3 : 0;
+            line = line
+                .then(() => new Promise((done) => setTimeout(done, wait)))
+                .then(() => handler(event));
+        }));
+    },
+});
+"""
+
+
+@contextmanager
+def served(saved):
+    """Run a session in this process, so that a test can reach into it."""
+    layout = keyboard("en")
+    keys = {"command_keys": app.COMMAND_KEYS, "idle": True, "adapt": True}
+    speller = p3.OnlineSpeller(p3.read_classifier(saved), layout, **keys)
+    person = app.SimulatedPerson("A", layout, speller.snapshot.view)
+    person.choose = lambda scene: Attention(None)
+    head = app.SimulatedHead(person, speller.ch_names, speller.sfreq)
+    with app.listen(0) as listener, app.Server(head.now, listener) as server:
+        timing = SimpleTiming(0.05, 0.1, 0.0)
+        yield app.Session(speller, head, app.NoFolder(), server, timing), server
+
+
+@dataclass
+class SimpleTiming:
+    flash: float
+    interval: float
+    pause: float
+
+
+def step_until(session, condition, seconds=60):
+    end = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < end
+        session.step()
+
+
+def test_a_hundred_boards_with_late_messages_and_then_an_error(page, saved):
+    def has_flashed():
+        trial = session._flashing.trial
+        return trial is not None and trial.n_shown > 0
+
+    page.add_init_script(SLOW)
+    with served(saved) as (session, server):
+        page.goto(server.address)
+        server.inbox.put({"type": "start"})
+        for index in range(200):
+            step_until(session, has_flashed)
+            session._happen(Event.OVER)
+            session.dialog.board = None
+            if not index % 2:
+                session.dialog.command(("<call>", "<phrases>")[index // 2 % 2], "")
+        assert session.troubles.undrawn is None
+        page.evaluate(
+            """document.querySelector("#matrix").replaceChildren();
+            dispatchEvent(new ErrorEvent("error"))"""
+        )
+        step_until(session, lambda: page.locator(".key.lit").count() > 0)
+
+
+def test_a_reload_during_a_call_with_no_gesture(browser, saved):
+    strict = browser.browser_type.launch(
+        executable_path=shutil.which("chromium"),
+        args=["--autoplay-policy=document-user-activation-required"],
+    )
+    page = strict.new_page()
+    tools = page.context.new_cdp_session(page)
+
+    def read(code):  # Playwright's own evaluate would count as a gesture
+        return tools.send("Runtime.evaluate", {"expression": code})["result"].get(
+            "value"
+        )
+
+    bell = io.StringIO()
+    with served(saved) as (session, server):
+        session._stand_in = StandIn(app.Loudspeaker("en", bell))
+        session.dialog.calling = True
+        tools.send("Page.navigate", {"url": server.address})
+        cause = 'document.querySelector("#cause")?.textContent'
+        step_until(session, lambda: read(cause) == "Help is needed")
+        tools.send("Page.reload")
+        rung = len(bell.getvalue())
+        step_until(session, lambda: len(bell.getvalue()) > rung + 1)
+        on_top = """(() => {
+            const box = document.querySelector("#mute").getBoundingClientRect();
+            return document.elementFromPoint(box.x + 5, box.y + 5).textContent;
+        })()"""
+        assert read(on_top).startswith(
+            "No sound from this page: click once. Until then"
+        )
+        page.mouse.click(300, 20)
+        step_until(session, lambda: read('document.querySelector("#mute").hidden'))
+        assert read(cause) == "Help is needed"
+    strict.close()
+
+
+def test_the_old_tab_joins_a_restart_with_its_call(page, saved, tmp_path, monkeypatch):
+    monkeypatch.setenv("MNE_P300PCA_HOME", str(tmp_path))
+    status, phrases = page.locator("#status"), page.locator("#phrases li")
+    options = ["--person", "Ann", "--no-record", "--language", "de", *QUICK]
+    page.add_init_script(
+        "navigator.wakeLock.request = () => Promise.reject(new Error())"
+    )
+    with typing(None, "--simulate", "A<call>", "--model", saved, *options) as first:
+        page.goto(first.address)
+        expect(page.locator("html")).to_have_attribute("lang", "de")
+        expect(page.locator("#person")).to_have_text("Ann")
+        page.get_by_label("Danke entfernen").dblclick()
+        expect(phrases).to_have_count(7)
+        page.focus("#undo")
+        expect(page.locator("#undo")).to_be_enabled()
+        page.keyboard.press("Space")
+        expect(phrases).to_have_count(8)
+        expect(status).to_have_text("Bereit")
+        page.get_by_label("Ich habe Schmerzen nach vorn").click()
+        expect(phrases.first).to_contain_text("Schmerzen")
+        page.get_by_label("Danke bearbeiten").click()
+        page.fill("#phrase", "Vielen Dank")
+        page.keyboard.press("Enter")
+        expect(phrases.nth(1)).to_contain_text("Vielen Dank")
+        page.click("#toggle")
+        expect(page.locator("#sleepy")).to_be_visible()
+        expect(page.locator("#cause")).to_have_text("Hilfe wird gebraucht")
+        first.kill()
+    expect(status).to_have_text("Nicht verbunden")
+    page.fill("#phrase", "Radio an")
+    page.keyboard.press("Enter")
+    with typing(None, "--person", "Ann", "--simulate", "A") as second:
+        assert second.address != first.address
+        expect(page).to_have_url(second.address)
+        expect(status).to_have_text("Bereit")
+        expect(phrases.last).to_contain_text("Radio an")
+        expect(page.locator("#cause")).to_have_text("Hilfe wird gebraucht")
+        assert page.request.get(first.address).status == 403
+        assert page.request.get(urljoin(second.address, "/rejoin/ab")).status == 403

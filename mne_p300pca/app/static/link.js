@@ -1,5 +1,7 @@
 // The connection to the command, which comes back by itself when it is lost.
 
+import { rejoin } from "./rejoin.js";
+
 const BUSY = 4409;
 /** The milliseconds of silence after which the command counts as gone. */
 const PATIENCE = 3000;
@@ -12,6 +14,11 @@ export class Link {
   #lose;
   #timer;
   #refusals = 0;
+  /** What must not be lost while there is no connection. */
+  #kept = [];
+  /** What lets this page join the next run. */
+  #key = null;
+  #isHeard = false;
 
   /** `receive` gets each message, and `lose` whether another page is typing. */
   constructor(receive, lose) {
@@ -26,6 +33,18 @@ export class Link {
     }
   }
 
+  /** Send now, or else as soon as there is a connection again. */
+  sendSurely(message) {
+    if (this.#isHeard) this.send(message);
+    else this.#kept.push(message);
+  }
+
+  async #reconnect() {
+    // It fails for as long as the command is away, and for the run that gave the key.
+    if (this.#key) await rejoin(this.#key).catch(() => null);
+    this.#connect();
+  }
+
   #connect() {
     const address = new URL("socket", location.href);
     address.protocol = "ws:";
@@ -34,15 +53,18 @@ export class Link {
     this.#socket.onmessage = (event) => {
       const time = performance.now() / 1000;
       const message = JSON.parse(event.data);
+      this.#refusals = 0;
+      this.#isHeard = true;
+      clearTimeout(this.#timer);
+      this.#timer = setTimeout(() => this.#drop(), PATIENCE);
+      for (const kept of this.#kept.splice(0)) this.send(kept);
       if (message.type === "ping") {
+        this.#key = message.key;
         this.send({ type: "pong", number: message.number, time });
         this.error = message.error;
       } else {
         this.#receive(message);
       }
-      this.#refusals = 0;
-      clearTimeout(this.#timer);
-      this.#timer = setTimeout(() => this.#drop(), PATIENCE);
     };
   }
 
@@ -51,9 +73,10 @@ export class Link {
     this.#socket.onclose = this.#socket.onmessage = null;
     this.#socket.close();
     this.#socket = this.error = null;
+    this.#isHeard = false;
     // After a reload the old connection may linger. A second tab must not wait its turn.
     const busy = code === BUSY && ++this.#refusals > 3;
+    if (!busy) setTimeout(() => this.#reconnect(), 500);
     this.#lose(busy);
-    if (!busy) setTimeout(() => this.#connect(), 500);
   }
 }

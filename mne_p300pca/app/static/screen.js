@@ -1,25 +1,8 @@
 // Draws what the command says. Symbols and text only ever go into textContent.
 
-export const byId = (id) => document.getElementById(id);
+import { say } from "./texts.js";
 
-const STATUS = {
-  ready: ["Ready", "Nothing flashes until you start."],
-  paused: ["Paused", "An interrupted letter starts again."],
-  learning: ["Learning", "Spell as usual, one letter for each dot. They appear once it knows you."],
-  copying: ["Learning", "Count the flashes of the framed key:"],
-  typing: ["Typing", "Count the flashes of the key that you want."],
-  waiting: ["Waiting for attention", "Nothing is typed while you look away."],
-  "no signal": ["Waiting for EEG", "It goes on by itself when the signal is back."],
-  "bad signal": ["Bad signal", "Check the electrodes. It goes on by itself."],
-  interrupted: ["Interrupted", "It goes on by itself as soon as it can."],
-  asking: ["Please confirm", ""],
-  phrases: ["Phrases", ""],
-  asleep: ["Asleep", ""],
-  testing: ["Copy test", "Count the flashes of the framed key:"],
-  finished: ["Finished", "The result is in the terminal."],
-  lost: ["Not connected", "The program has ended, or does not answer. Trying again."],
-  busy: ["Open elsewhere", "Another page is typing. Close it, and reload this one."],
-};
+export const byId = (id) => document.getElementById(id);
 
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = `600 100px ${getComputedStyle(document.body).fontFamily}`;
@@ -29,7 +12,7 @@ let cells = [];
 let lit = [];
 let spokenTimer;
 
-function element(tag, text = "", className = "") {
+export function element(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
 
@@ -39,13 +22,11 @@ function write(node, text) {
 
 function label(key, text) {
   write(key.cell.firstChild, text);
-  key.cell.style.setProperty("--width", Math.max(1.2, ruler.measureText(text).width / 100));
-}
-
-export function showSetup(setup) {
-  byId("simulated").hidden = !setup.simulated;
-  write(byId("folder"), setup.saved);
-  document.body.dataset.look = setup.look;
+  const widthOf = (words) => Math.max(1.2, ruler.measureText(words).width / 100);
+  key.cell.style.setProperty("--width", widthOf(text));
+  // A phrase wraps, so its area and its longest word set its size.
+  key.cell.style.setProperty("--side", Math.sqrt(widthOf(text)));
+  key.cell.style.setProperty("--word", Math.max(...text.split(" ").map(widthOf)));
 }
 
 export function build(setup) {
@@ -73,29 +54,34 @@ export function build(setup) {
 
 export function light(group) {
   for (const cell of lit) cell.classList.remove("lit");
-  lit = group === null ? [] : group.map((place) => cells[place]);
+  lit = group === null ? [] : group.map((place) => cells[place]).filter(Boolean);
   for (const cell of lit) cell.classList.add("lit");
 }
 
 export function showStatus(status, running, cue = null, title = null) {
-  const [name, hint] = STATUS[status];
+  const [name, hint] = ["status", "hint"].map((kind) => say(`${kind}_${status.replace(" ", "_")}`));
   byId("status").dataset.status = status;
-  write(byId("status"), name);
+  write(byId("status"), name || byId("status").dataset.otherwise);
   const cued = status === "copying" || status === "testing";
-  write(byId("hint"), cued ? `${hint} ${keys.get(cue).text}` : hint || title);
+  write(byId("hint"), cued ? `${hint} ${keys.get(cue)?.text}` : hint || (title ?? ""));
   byId("hint").classList.toggle("title", !hint);
   byId("matrix").hidden = !running;
   byId("panel").hidden = running;
   const toggle = byId("toggle");
   toggle.disabled = status === "lost" || status === "busy";
   toggle.classList.toggle("go", !running);
-  write(toggle.firstChild, running ? "Pause" : "Start");
+  write(toggle.firstChild, say(running ? "pause" : "start"));
 }
 
 export function showState(state) {
   showStatus(state.status, state.running, state.cue, state.title);
   byId("electrodes").hidden = !state.badChannels.length;
-  write(byId("electrodes"), `Check electrode ${state.badChannels.join(", ")}`);
+  write(byId("electrodes"), say("check_electrode", { names: state.badChannels.join(", ") }));
+  byId("simulated").hidden = !state.simulated;
+  document.body.dataset.look = state.look;
+  write(byId("folder"), state.folder ? say("saved_in", { folder: state.folder }) : say("not_recorded"));
+  showWarning("person", state.person);
+  showWarning("stranger", state.isNewPerson && `${state.person}: ${say("new_profile")}`);
   const before = byId("text").textContent;
   write(byId("final"), state.final);
   write(byId("open"), state.open);
@@ -117,16 +103,16 @@ export function showState(state) {
   }
 }
 
-export function showPhrases(labels, remove) {
-  const items = labels.map((text, number) => {
-    const button = element("button", "×");
-    button.ariaLabel = `Remove ${text}`;
-    button.addEventListener("click", () => remove(number));
-    const item = element("li", text);
-    item.append(button);
-    return item;
-  });
-  byId("phrases").replaceChildren(...items);
+export function showVoices(names, chosen) {
+  const options = [...(chosen === undefined ? [""] : []), ...names].map((name) => new Option(name, name));
+  byId("voices").replaceChildren(...options);
+  byId("voices").value = chosen ?? "";
+}
+
+/** Show a warning where nothing covers it, or with a false value none. */
+export function showWarning(id, text) {
+  byId(id).hidden = !text;
+  write(byId(id), text || "");
 }
 
 /** Cover the keys with what was said, for a listener who cannot hear it. */
@@ -147,20 +133,21 @@ export function showAlert(text) {
 export function showQuality(channels) {
   const items = channels.map(([name, verdict, size]) => {
     const good = verdict === "good";
-    const text = size === null ? verdict : `${verdict}, ${size.toFixed(size < 1 ? 1 : 0)} µV`;
+    const word = say(`channel_${verdict.replace(" ", "_")}`);
+    const text = size === null ? word : `${word}, ${size.toFixed(size < 1 ? 1 : 0)} µV`;
     const item = element("li", text, good ? "good" : "");
     item.prepend(element("b", name));
     return item;
   });
   byId("channels").replaceChildren(...items);
   const count = items.filter((item) => item.className).length;
-  write(byId("summary"), items.length ? `${count} of ${items.length} channels are good` : "");
+  write(byId("summary"), items.length ? say("good_channels", { good: count, all: items.length }) : "");
 }
 
 export function showMeasured({ period, shown, late }, error) {
-  const parts = [`screen at ${Math.round(1000 / period)} Hz`];
-  if (error !== null) parts.push(`clocks agree within ${(1000 * error).toFixed(1)} ms`);
-  if (shown) parts.push(`${late} of ${shown} flashes late`);
+  const parts = [say("screen_rate", { hz: Math.round(1000 / period) })];
+  if (error !== null) parts.push(say("clocks", { ms: (1000 * error).toFixed(1) }));
+  if (shown) parts.push(say("late_flashes", { late, all: shown }));
   write(byId("measured"), parts.join(" · "));
 }
 

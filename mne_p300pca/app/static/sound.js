@@ -35,13 +35,21 @@ export function localVoices() {
   return globalThis.speechSynthesis?.getVoices().filter((voice) => voice.localService) ?? [];
 }
 
-/** Say a text, and tell whether there was a voice for it. */
-export function say(text, language) {
+/** Return the voice that a helper chose, or else the language's own. There may be none. */
+export function voiceFor(language, chosen) {
   const voices = localVoices();
-  if (!voices.length) return false;
-  // Voices spell out words in capitals.
-  const utterance = new SpeechSynthesisUtterance(text.toLowerCase());
-  utterance.voice = voices.find((voice) => voice.lang.startsWith(language)) ?? voices[0];
+  const own = voices.filter((voice) => voice.lang?.toLowerCase().split(/[-_]/)[0] === language);
+  return voices.find((voice) => chosen && voice.name === chosen) ?? own.find((voice) => voice.default) ?? own[0];
+}
+
+/** Say a text, and tell whether there was a voice for it. */
+export function say(text, voice) {
+  if (!voice) return false;
+  // Voices spell out words in capitals. In Turkish, the small I has no dot.
+  const isTurkic = /^(tr|az)\b/.test(voice.lang);
+  const utterance = new SpeechSynthesisUtterance(text.toLocaleLowerCase(isTurkic ? "tr" : "en"));
+  utterance.voice = voice;
+  utterance.lang = voice.lang;
   speechSynthesis.cancel();
   speechSynthesis.speak(utterance);
   return true;

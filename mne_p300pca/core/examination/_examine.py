@@ -18,7 +18,7 @@ from ._witness import Witness
 
 
 @dataclass(frozen=True)
-class Testimony:
+class UnfilteredRun:
     """What is kept of a run's EEG, from before its filter, to examine its flashes."""
 
     witness: Witness | None
@@ -27,7 +27,7 @@ class Testimony:
     epoch_onsets: Array | None = None
 
     @classmethod
-    def of_signal(cls, signal: Signal) -> "Testimony":
+    def of_signal(cls, signal: Signal) -> "UnfilteredRun":
         """Take it from a continuous signal."""
         names = signal.info["ch_names"]
         eeg = data_channels(signal.info)
@@ -41,7 +41,7 @@ class Testimony:
         return cls(witness, Landmarks.of(marked, sfreq))
 
     @classmethod
-    def of_epochs(cls, data: Array, sfreq: float, tmin: float) -> "Testimony":
+    def of_epochs(cls, data: Array, sfreq: float, tmin: float) -> "UnfilteredRun":
         """Take it from epochs that were cut earlier."""
         n_epochs, n_channels, n_times = data.shape
         centred = data - data.mean(axis=2, keepdims=True)
@@ -56,7 +56,7 @@ class Case:
     """The flashes of one run, and its EEG."""
 
     name: str
-    testimony: Testimony
+    unfiltered: UnfilteredRun
     #: For each flash: its sample in the witness, its time, and its row of the table.
     onsets: Array
     seconds: Array | None
@@ -91,14 +91,14 @@ def examine(cases: Sequence[Case]) -> list[Examined]:
         known = case.table["target"].notna().to_numpy()
         is_target = case.table["target"][known].to_numpy(bool)
         result.add(apart_finding(is_target))
-        witness = case.testimony.witness
+        witness = case.unfiltered.witness
         if (
             witness
             and ResponseTiming.can_tell(is_target)
             and not classes_lie_apart(is_target)
         ):
             timing = ResponseTiming(witness, case.onsets[known], is_target)
-            times_are_real = case.testimony.epoch_onsets is None
+            times_are_real = case.unfiltered.epoch_onsets is None
             finding = timing.finding(case.delay, times_are_real)
             out_of_step |= finding is not None
             result.add(finding)
@@ -110,7 +110,7 @@ def examine(cases: Sequence[Case]) -> list[Examined]:
         if shift is not None:
             results[0].add(f"in all {len(curves)} files together, {shift.message}")
 
-    for repeat in repeated_stretches([case.testimony.landmarks for case in cases]):
+    for repeat in repeated_stretches([case.unfiltered.landmarks for case in cases]):
         same = repeat.earlier_run == repeat.run
         if same and _is_a_seam(repeat, cases[repeat.run]):
             continue

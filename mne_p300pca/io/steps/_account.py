@@ -100,18 +100,20 @@ def tell_finding(found: Description, finding: str | None) -> None:
 
 
 def _case(file: ReadFile, table: pd.DataFrame, delay: float) -> Case:
-    assert file.flashes is not None and file.testimony is not None
+    assert file.flashes is not None and file.unfiltered is not None
     flashes = file.flashes
     name = file.description.file
-    if file.testimony.epoch_onsets is not None:
-        onsets = file.testimony.epoch_onsets[flashes.keep]
+    if file.unfiltered.epoch_onsets is not None:
+        onsets = file.unfiltered.epoch_onsets[flashes.keep]
         # Epochs that were made from an array have no real times.
         timed = len(onsets) > 1 and np.median(np.diff(np.sort(flashes.seconds))) > 0.04
         seconds = flashes.seconds if timed else None
-        return Case(name, file.testimony, onsets, seconds, table, flashes.layout, delay)
+        return Case(
+            name, file.unfiltered, onsets, seconds, table, flashes.layout, delay
+        )
     use = slice(None) if file.usable is None else file.usable
     seconds = flashes.seconds[use]
     onsets = file.onsets[use]
     return Case(
-        name, file.testimony, onsets, seconds, table[use], flashes.layout, delay
+        name, file.unfiltered, onsets, seconds, table[use], flashes.layout, delay
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core import Array, Description, Run, Signal, Testimony, data_channels
+from ...core import Array, Description, Run, Signal, UnfilteredRun, data_channels
 from ..markers._labelling import Flashes
 from ..recording._recording import Marks, Recording
 
@@ -24,7 +24,7 @@ class ReadFile:
     description: Description
     #: A few samples at each flash, by which a copy is known.
     prints: set[bytes]
-    testimony: Testimony | None = None
+    unfiltered: UnfilteredRun | None = None
     #: Which flashes have an epoch.
     usable: Array | None = None
 
@@ -35,14 +35,14 @@ class ReadFile:
         return self.marks.onsets[self.flashes.keep]
 
     def prepare(self) -> None:
-        """Copy a continuous signal for filtering, and take its testimony."""
+        """Copy a continuous signal for filtering, and keep an unfiltered run to check."""
         if self.is_cut:
             data = self.signal.get_data(data_channels(self.signal.info))
             sfreq = self.description.sfreq
-            self.testimony = Testimony.of_epochs(data, sfreq, self.signal.tmin)
+            self.unfiltered = UnfilteredRun.of_epochs(data, sfreq, self.signal.tmin)
         else:
             self.signal = Signal.from_raw(self.signal)
-            self.testimony = Testimony.of_signal(self.signal)
+            self.unfiltered = UnfilteredRun.of_signal(self.signal)
 
     def as_run(self, table: pd.DataFrame) -> Run:
         """Return a prepared, continuous file as a run to cut."""
