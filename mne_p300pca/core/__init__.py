@@ -116,12 +116,9 @@ from .signals._epochs import (
 )
 from .signals._filters import LIVE, Band, design_of
 from .signals._notes import is_simulated, note_simulated
-from .signals._reference import AS_RECORDED, AVERAGE, other_reference
-from .signals._sampling import bin_means, delayed_by, times_matrix
+from .signals._reference import AS_RECORDED, AVERAGE
+from .signals._sampling import bin_means, times_matrix
 from .signals._units import (
-    band_amplitudes,
-    better_unit,
-    is_plausible,
     known_unit,
     stream_volts,
     volts_per,

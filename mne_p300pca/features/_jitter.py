@@ -11,8 +11,9 @@ from scipy.fft import dct
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
 
-from ..core import Array, delayed_by, flat, fold_labels, loudness_weights
+from ..core import Array, flat, fold_labels, loudness_weights
 from ._background import Whitener, fit_whitener
+from ._delaying import delayed_by
 
 #: How far back the background's model looks, in seconds.
 _MEMORY = 0.1

@@ -18,7 +18,6 @@ from ..core import (
     Sharing,
     bin_means,
     check_choice,
-    delayed_by,
     inverse_scale,
     one_thread,
     read_labels,
@@ -32,6 +31,7 @@ from ._conditions import (
     compare_groups,
     find_anchor,
 )
+from ._delaying import delayed_by
 from ._jitter import JitterModel, Matches, Posterior
 from ._peaks import largest_peak
 from ._presence import chance_of_none

@@ -30,7 +30,6 @@ from ..core import (
     cut_runs,
     damaged_epochs,
     data_channels,
-    is_plausible,
     join_tables,
     log_level,
     logger,
@@ -45,6 +44,7 @@ from .markers._choice import matches
 from .markers._labelling import Text
 from .recording._options import Markers, Options, each_file
 from .steps._account import account_for_rejected, cross_examine, tell_finding
+from .steps._amplitude import is_plausible
 from .steps._file import ReadFile, count_roles
 from .steps._runs import check_targets, make_tables, match_runs
 from .steps._saved import join_saved

@@ -11,10 +11,7 @@ from ...core import (
     Description,
     Picks,
     add_positions,
-    band_amplitudes,
-    better_unit,
     data_channels,
-    is_plausible,
     listed,
     not_eeg,
     pick_channels,
@@ -24,6 +21,7 @@ from ...core import (
 )
 from ..recording._options import Options
 from ..recording._recording import Recording
+from ._amplitude import band_amplitudes, better_unit, is_plausible
 
 #: The content is judged on this many stretches of two seconds.
 _N_WINDOWS = 24
