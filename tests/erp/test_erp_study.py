@@ -4,11 +4,13 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import session
 from scipy import stats
 from scipy.ndimage import gaussian_filter1d
 
 import mne_p300pca as p3
 from mne_p300pca.cli import main
+from mne_p300pca.io import find_groups
 
 NAMES = ["Fz", "Cz", "Pz", "C3", "C4"]
 TIMES = np.arange(-10, 41) / 50
@@ -228,3 +230,41 @@ def test_the_uci_layout(data):
     )
     assert study.measures["n_trials"].tolist() == [10] * 20
     assert "no baseline" in study.methods
+
+
+@pytest.mark.parametrize(
+    ("text", "outcome"),
+    [
+        ("Our study\nParticipant_ID;Group\na;x\nb;n/a\n", {"a": "x"}),
+        ("participant_id\tage\na\t3\n", None),
+        ("name\tgroup\na\tx\n", "no column participant_id"),
+        ("participant_id\tgroup\na\till\nb\tIll\n", "look like one"),
+        ("participant_id\tgroup\na\tx\na\ty\n", "both x and y"),
+    ],
+)
+def test_tables_of_participants(text, outcome, tmp_path):
+    (tmp_path / "participants.tsv").write_text(text)
+    if isinstance(outcome, str):
+        with pytest.raises(ValueError, match=outcome):
+            find_groups(tmp_path, None)
+    else:
+        assert find_groups(tmp_path, None) == outcome
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_bids_data_set(tmp_path):
+    bids = pytest.importorskip("mne_bids")
+    for seed in range(4):
+        raw = session(random_state=seed, amplitude=2)[0]
+        path = bids.BIDSPath(str(seed), task="p300", datatype="eeg", root=tmp_path)
+        bids.write_raw_bids(raw, path, format="BrainVision", allow_preload=True)
+    table = pd.read_csv(tmp_path / "participants.tsv", sep="\t", keep_default_na=False)
+    table.assign(group=list("xyxy")).to_csv(
+        tmp_path / "participants.tsv", sep="\t", index=False
+    )
+    study = p3.erp_study(
+        tmp_path, ["target", "nontarget"], picks="Pz", differences=True
+    )
+    assert study.measures["group"][::3].tolist() == list("xyxy")
+    assert study.measures["n_trials"][:3].tolist() == [12, 60, 72]
+    assert contrast(study, "mean_amplitude", "condition")["estimate"] > 0

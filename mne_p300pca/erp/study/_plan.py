@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 from ...core import Code, Picks, listed
@@ -50,10 +51,12 @@ def read_conditions(conditions: Any) -> dict[str, list[Code]]:
 
 
 def read_differences(
-    differences: Sequence[Sequence[Any]] | None, conditions: Mapping[str, Any]
+    differences: Sequence[Sequence[Any]] | bool | None, conditions: Mapping[str, Any]
 ) -> dict[str, tuple[str, str]]:
     """Name each pair of conditions whose difference is measured."""
     found = {}
+    if differences is True:
+        differences = list(combinations(conditions, 2))
     for pair in differences or ():
         names = [str(name) for name in listed(pair)]
         if len(set(names) & set(conditions)) != 2 or len(names) != 2:

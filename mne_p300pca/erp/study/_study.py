@@ -45,7 +45,7 @@ def erp_study(
     by: str | None = None,
     polarity: str = "positive",
     fraction: float = 0.5,
-    differences: Sequence[tuple[str, str]] | None = None,
+    differences: Sequence[tuple[str, str]] | bool | None = None,
     min_trials: int | None = None,
     denoiser: Any = None,
     factors: TemporalPCA | None = None,
@@ -83,8 +83,8 @@ def erp_study(
         The sign of the peak, and of the area.
     fraction : float
         The share of the area that lies before ``area_latency``.
-    differences : list of tuple | None
-        Pairs of conditions whose difference wave is measured too.
+    differences : list of tuple | bool | None
+        Pairs of conditions whose difference wave is measured too. True is all pairs.
     min_trials : int | None
         A person with fewer trials of any condition is left out. By default 6, unless
         everyone has just one epoch of each: those are taken for averages.

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from ..formats._uci import uci_trials
 
 #: In a person's folder: their own keywords of read_flashes, such as their text.
 OWN_OPTIONS = "options.json"
+_PERSON = "participant_id"
 _BIDS_SUFFIXES = [".edf", ".bdf", ".vhdr", ".set", ".fif"]
 
 
@@ -85,20 +87,48 @@ def find_groups(people: Any, groups: Any) -> dict[str, str] | None:
             return None
         raise ValueError(f"groups={groups!r} needs a folder with a participants.tsv.")
     with reading(path):
-        header, *rows = csv.reader(read_text(path).splitlines(), delimiter="\t")
-        names = [name.strip().casefold() for name in header]
+        header, *rows = _participants(read_text(path))
+        names = [name.casefold() for name in header]
         wanted = (groups or "group").casefold()
         if wanted not in names:
             if groups is None:
                 return None
             raise ValueError(f"It has no column {groups!r}, only {header}.")
-        column = names.index(wanted)
-        person = names.index("participant_id") if "participant_id" in names else 0
-        found: dict[str, str] = {}
-        for row in (row for row in rows if len(row) > max(column, person)):
-            name, group = row[person].strip(), row[column].strip()
-            if group not in ("", "n/a") and found.setdefault(name, group) != group:
-                raise ValueError(f"It puts {name} into both {found[name]} and {group}.")
+        places = names.index(_PERSON), names.index(wanted)
+        return _groups_in(
+            [[row[k] for k in places] for row in rows if len(row) > max(places)]
+        )
+
+
+def _participants(text: str) -> list[list[str]]:
+    """Return the cells from the header on, also as a spreadsheet saved them."""
+    lines = text.splitlines()
+    for start, line in enumerate(lines):
+        for delimiter in "\t;,":
+            if _PERSON in (
+                cell.strip(' "').casefold() for cell in line.split(delimiter)
+            ):
+                rows = csv.reader(lines[start:], delimiter=delimiter)
+                return [[cell.strip() for cell in row] for row in rows]
+    raise ValueError(f"It has no column {_PERSON}.")
+
+
+def _groups_in(rows: list[list[str]]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    spellings: dict[str, str] = {}
+    for name, group in rows:
+        if group in ("", "n/a"):
+            continue
+        if not name:
+            raise ValueError(f"A row of the group {group!r} has no {_PERSON}.")
+        if found.setdefault(name, group) != group:
+            raise ValueError(f"It puts {name} into both {found[name]} and {group}.")
+        plain = unicodedata.normalize("NFKC", group).casefold().rstrip(".")
+        if spellings.setdefault(plain, group) != group:
+            raise ValueError(
+                f"The groups {spellings[plain]!r} and {group!r} look like one: spell "
+                "them alike."
+            )
     return found
 
 
