@@ -101,7 +101,12 @@ def _conditions(batch: Batch, y: Any, by: Any) -> list[tuple[Array, str, str]]:
     count = len(batch.data)
     has_targets = batch.metadata is not None and "target" in batch.metadata
     if y is None:
-        is_binary = by is None and (has_targets or batch.epochs is None)
+        has_names = (
+            batch.epochs is not None
+            and not has_targets
+            and len(batch.epochs.event_id) > 1
+        )
+        is_binary = by is None and not has_names
     else:
         values = {str(value).lower() for value in pd.unique(np.asarray(y, object))}
         is_binary = len(values) == 2 and bool(values & _TARGET_LABELS)

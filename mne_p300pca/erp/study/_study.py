@@ -125,8 +125,8 @@ def erp_study(
     >>> import mne_p300pca as p3
     >>> people = {n: p3.simulate_speller("HI", random_state=n) for n in range(4)}
     >>> study = p3.erp_study(people, ["target", "nontarget"], picks="Pz")
-    >>> study.measures[["person", "condition", "n_trials"]].iloc[0].tolist()
-    ['0', 'target', 60]
+    >>> study.measures["n_trials"][:2].tolist()
+    [60, 300]
     """
     named = read_conditions(conditions)
     scoring = Scoring(window, polarity, fraction)

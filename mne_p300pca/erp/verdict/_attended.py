@@ -17,6 +17,10 @@ from ._detect import (
 from ._evidence import Evidence
 from ._test import ALPHA, ModelEvidence, contrast_of, in_time, p_value_of, shuffles
 
+#: One recording in 20 has a second candidate at 0.05 by luck. It casts doubt on the
+#: first only if it has this share of the first one's evidence.
+_RIVAL = 1 / 3
+
 
 def find_attended(
     epochs: mne.BaseEpochs,
@@ -46,8 +50,8 @@ def find_attended(
     pandas.DataFrame
         A row for each candidate, best first. It has ``n_trials``, the ``evidence``
         that they are ranked by, a ``p_value`` that allows for their number, and
-        ``attended``. That is true for the first, if it alone has a p-value of at most
-        0.05. Otherwise nothing is clear, and the first row is no answer.
+        ``attended``. That is true for the first, if its p-value is at most 0.05 and no
+        other comes near it. Otherwise nothing is clear, and the first row is no answer.
         Once one stands out, the others' figures are those without its epochs.
         ``detectable_amplitude`` and ``more_trials`` are as in :class:`Detection`.
 
@@ -117,7 +121,8 @@ def _test_the_rest(
             min=table["p_value"][best].item()
         )
     # A symbol that flashed only with the best one cannot be told from it.
-    table["attended"] = best & (table["p_value"][~best] > ALPHA).all()
+    is_near = table["evidence"] >= _RIVAL * table["evidence"][best].item()
+    table["attended"] = best & ~(~best & is_near & (table["p_value"] <= ALPHA)).any()
 
 
 def ranking_lines(table: pd.DataFrame) -> list[str]:
