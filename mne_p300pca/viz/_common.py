@@ -18,7 +18,15 @@ if TYPE_CHECKING:
 
 TARGET = "#c2410c"
 OTHER = "#1d4f91"
-_MORE = ("#15803d", "#7e22ce", "#a16207", "#0e7490", "#be185d", "#404040")
+_MORE: tuple[str, ...] = (
+    "#15803d",
+    "#7e22ce",
+    "#a16207",
+    "#0e7490",
+    "#be185d",
+    "#404040",
+)
+_MORE += ("#84cc16", "#38bdf8", "#f472b6", "#a8a29e")
 #: Fewer positions than this span no map.
 _LEAST_POSITIONS = 4
 

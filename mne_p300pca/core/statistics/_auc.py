@@ -53,7 +53,7 @@ def held_out_auc(is_target: Array, scores: Array, folds: Array) -> HeldOutAuc:
     auc = auc_within_folds(is_target, scores, folds)
     parts = weighted_folds(is_target, folds)
     # The interval holds each true AUC that this one is not surprising for.
-    truths = np.linspace(0, 1, 10001)
+    truths = np.arange(10001) / 10000
     variance = np.sum([w**2 * _variance(is_target[r], truths) for r, w in parts], 0)
     variance *= _dependence(is_target, scores, [rows for rows, _ in parts])
     by_chance = float(np.sqrt(variance[len(truths) // 2]))

@@ -15,7 +15,7 @@ def people():
         k: p3.simulate_speller("HI", random_state=n, **options)
         for n, k in enumerate("abcd")
     }
-    found["c"].apply_function(np.negative)
+    found["c"].apply_function(lambda signal: -signal)
     for name, epochs in found.items():
         epochs.metadata["subject"] = name
     return found

@@ -146,7 +146,7 @@ def test_epochs_damage_and_one_wave_in_a_row(tmp_path):
     }
     people["spike"].get_data(copy=False)[:3] *= 1e6
     people["damaged"].get_data(copy=False)[250:] *= 1e6
-    people["inverted"].apply_function(np.negative)
+    people["inverted"].apply_function(lambda signal: -signal)
     table = p3.evaluate_study(people, output=tmp_path, n_folds=2)
     before = stamps(tmp_path)
     rows = table.set_index("person")
