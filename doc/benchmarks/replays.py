@@ -53,13 +53,15 @@ def replay(adapting, epochs, parts):
     speller = adapting.speller
     data, table = read_input(epochs).data, epochs.metadata
     lit, results, now = table["lit"].tolist(), [], 0.0
+    # Cut epochs have no samples before them.
+    before = np.zeros((data.shape[1], adapting.adapter.margin))
     for rows in parts:
         for row in rows:
             now += 0.175
             adapting.advance(now)
-            chance = adapting.adapter.score(data[row])
-            adapting.adapter.keep_last()
-            decision = speller.update(None, chance, lit[row])
+            flash = speller.arrive(None, lit[row])
+            chance, flash.payload = adapting.adapter.score(data[row], before)
+            decision = speller.score(flash, chance)
             if not speller.n_flashes:
                 break
         else:
