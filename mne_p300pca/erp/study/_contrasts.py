@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import stats
 
 from ...core import Array, holm
-from .._scoring import MEASURES
+from .._scoring import LATENCIES, MEASURES
 from ._group import Sample
 from ._plan import Plan, less
 
@@ -143,4 +143,4 @@ def _jackknifed(sample: Sample, plan: Plan) -> dict[str, Array]:
             others = (waves.sum(axis=0) - waves) / (size - 1)
             found = plan.scoring.score(others, sample.times[inside], exact=True)
             scores[members, column] = found.sum(axis=0) - (size - 1) * found
-    return {name: scores[..., MEASURES.index(name)] for name in MEASURES[2:]}
+    return {name: scores[..., MEASURES.index(name)] for name in LATENCIES}
