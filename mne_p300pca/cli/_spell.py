@@ -38,7 +38,7 @@ from ..core import (
     warn,
 )
 from ..evaluation import evaluate, labelled, people_in, pooled_flashes, targets_of
-from ..io import find_people, has_chosen_flashes
+from ..io import find_people, has_chosen_flashes, is_one_recording, is_typed
 from ..speller import as_typed, repetitions_needed
 from ._options import (
     FILTER_OPTIONS,
@@ -104,7 +104,7 @@ def spell(args: Namespace, say: Say) -> None:
 def _training_flashes(files: list[str], options: dict[str, Any]) -> SliceableEpochs:
     """Read one person's files, or a study's folder on the channels that all share."""
     folder = Path(files[0]).expanduser()
-    if len(files) > 1 or not folder.is_dir() or folder.suffix in (".mff", ".ds"):
+    if len(files) > 1 or is_one_recording(folder) or is_typed(folder):
         return labelled(read_files(files, options))
     chosen = {name: value for name, value in options.items() if value is not None}
     with in_flags():
@@ -126,8 +126,9 @@ def train(args: Namespace, say: Say) -> None:
     trained = model.to_stored().trained
     table = epochs.metadata
     say(f"Held-out AUC: {model.auc_:.3f}, where guessing gives 0.5.")
-    if people_in(epochs) is not None:
-        across = evaluate(epochs, estimator_from(args), groups=people_in(epochs))
+    people = people_in(epochs)
+    if people is not None:
+        across = evaluate(epochs, estimator_from(args), groups=people)
         say(f"For a person who was left out of training, it is {across.auc:.3f}.")
     reversed_ = below_chance(model.auc_, luck_limit(trained) or 1.0)
     if reversed_ is not None:

@@ -7,7 +7,7 @@ Each folder imports only from those after it: ``steps``, ``formats``, ``markers`
 """
 
 from ..core import Description
-from ._find import find_recordings
+from ._find import find_recordings, is_one_recording
 from ._raw import (
     read_raw_bci2000,
     read_raw_bci_competition,
@@ -15,7 +15,7 @@ from ._raw import (
     read_raw_gtec,
 )
 from ._read import inspect, read_continuous, read_flashes, read_marked, read_stimuli
-from .formats._typed import has_chosen_flashes
+from .formats._typed import has_chosen_flashes, is_typed
 from .formats._uci import read_uci_eeg, uci_trials
 from .markers._choice import matches
 from .people._finding import find_groups, find_people

@@ -51,6 +51,11 @@ def find_recordings(folder: PathLike) -> list[Path]:
     return found
 
 
+def is_one_recording(path: Path) -> bool:
+    """Tell a file, or a folder that MNE opens as one, from a folder of recordings."""
+    return not path.is_dir() or path.suffix in (".mff", ".ds")
+
+
 def _is_long(path: Path) -> bool:
     """Tell samples from a table with a row for each electrode."""
     head = first_bytes(path, 2**20)

@@ -66,6 +66,15 @@ def test_the_recording_opens(first, capsys):
     assert json.loads(capsys.readouterr().out)["auc"] > 0.9
 
 
+def test_its_folder_trains_as_one_recording_and_no_study(first, tmp_path):
+    epochs, scores = p3.read_flashes(first.folder.path), []
+    for name in ("", "recording.vhdr"):
+        path = tmp_path / f"model{len(scores)}.json"
+        assert main(["train", str(first.folder.path / name), "-o", str(path)]) == 0
+        scores.append(p3.read_classifier(path).decision_function(epochs).tolist())
+    assert scores[0] == scores[1]
+
+
 def test_each_flash_is_at_its_sample_and_published(first):
     raw = mne.io.read_raw_brainvision(first.folder.path / "recording.vhdr")
     flashes = [a for a in raw.annotations if a["description"].startswith("Stim")]

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ...core import PathLike, as_paths, collect_warnings, read_text, reading, require
-from .._find import find_recordings
+from .._find import find_recordings, is_one_recording
 from ..formats._uci import uci_trials
 
 #: In a person's folder: their own keywords of read_flashes, such as their text.
@@ -139,7 +139,7 @@ def keywords_of(
     own = dict(source) if isinstance(source, Mapping) else {"paths": source}
     files: list[PathLike] = []
     for path in (Path(path).expanduser() for path in as_paths(own.pop("paths", []))):
-        if not path.is_dir() or path.suffix in (".mff", ".ds"):
+        if is_one_recording(path):
             files.append(path)
             continue
         with collect_warnings(told, silent=True):
