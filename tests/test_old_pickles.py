@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mne_p300pca.speller import Fault
+
 FILES = sorted(Path(__file__).with_name("pickles").glob("*.pickle"))
 
 
@@ -16,7 +18,7 @@ def stored(request):
 
 
 def test_every_release_is_pinned():
-    assert {"1594332", "4bb003d", "67270e2"} <= {path.stem for path in FILES}
+    assert {"1594332", "4bb003d", "67270e2", "47c0a3b"} <= {path.stem for path in FILES}
 
 
 def test_estimators_score_as_before(stored):
@@ -67,3 +69,24 @@ def test_a_speller_goes_on_choosing_its_flashes(third):
         lit = speller.next_flash()
         speller.update(None, 0.8 if "HI"[len(speller.text)] in lit else 0.05, lit)
     assert speller.text == third["choosing_text"]
+
+
+@pytest.fixture
+def fourth():
+    return pickle.loads(FILES[0].with_name("47c0a3b.pickle").read_bytes())
+
+
+def test_factors_score_as_before(fourth):
+    scores = fourth["factors"].transform(fourth["epochs"])
+    np.testing.assert_allclose(scores, fourth["factor_scores"], rtol=1e-6)
+
+
+def test_faults_that_were_waiting_are_still_told(fourth):
+    for name, speller in pickle.loads(fourth["online"]).items():
+        faults = [each for each in speller.take_events() if isinstance(each, Fault)]
+        assert faults == list(map(Fault, fourth["faults"][name]))
+        assert len(faults) == 1 and "99" in repr(faults[0])
+
+
+def test_an_evaluation_can_be_shown(fourth):
+    assert "split='characters'" in repr(fourth["evaluation"])
