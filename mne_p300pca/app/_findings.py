@@ -3,6 +3,17 @@
 from ..online import Contact, OnlineSpeller
 from ._texts import Texts
 
+#: The problems that the page shows in lines of their own, which are translated and hold
+#: still, or by its keys.
+HAVE_OWN_LINES = (
+    "bad_channel",
+    "channel_recovered",
+    "flashes_skipped",
+    "no_symbol",
+    "unusual_scores",
+    "wiring",
+)
+
 
 def contacts_of(speller: OnlineSpeller, is_stalled: bool) -> list[Contact]:
     """Return how each electrode does."""

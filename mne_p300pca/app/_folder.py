@@ -157,7 +157,7 @@ class Folder(NoFolder):
             errors.append("the recording has stopped")
         trouble = f"Not all is saved in {self.path}: {errors[0]}." if errors else None
         if trouble and trouble != self.trouble:
-            warn(trouble)
+            warn("not_saved", trouble)
         self.trouble = trouble
 
     def close(self) -> None:

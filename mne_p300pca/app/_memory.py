@@ -37,7 +37,8 @@ class PageMemory:
                         setattr(self.now, name, stored[name])
             except (OSError, ValueError, KeyError, TypeError, RecursionError):
                 warn(
-                    f"{self._path} is damaged. If the person had called, that is lost."
+                    "damaged_file",
+                    f"{self._path} is damaged. If the person had called, that is lost.",
                 )
         self._saved = asdict(self.now)
         self._has_failed = False
@@ -51,7 +52,10 @@ class PageMemory:
             self._path.chmod(0o600)
         except OSError as error:
             if not self._has_failed:
-                warn(f"A call would not survive a restart: {error.strerror or error}.")
+                warn(
+                    "not_saved",
+                    f"A call would not survive a restart: {error.strerror or error}.",
+                )
             self._has_failed = True
         else:
             self._saved = asdict(self.now)

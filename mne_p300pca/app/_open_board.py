@@ -11,9 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from mne.utils import warn
-
-from ..core import PathLike, TooManyValuesError, json_cost, parse_json, reading
+from ..core import PathLike, TooManyValuesError, json_cost, parse_json, reading, warn
 from ._phrases import Phrase, phrase_of
 
 #: The limits of a file, of one board in it, and of all its boards, in bytes.
@@ -117,4 +115,4 @@ def _phrases_of(board: Any) -> Iterator[Phrase]:
         try:
             yield phrase_of(label, str(button.get("vocalization") or label))
         except ValueError as error:
-            warn(f"Left out a button. {error}")
+            warn("input_ignored", f"Left out a button. {error}")

@@ -10,8 +10,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
-from mne.utils import warn
-
 from ..classifiers import P300Classifier, read_classifier
 from ..core import (
     find_channel,
@@ -19,6 +17,7 @@ from ..core import (
     parse_json,
     require,
     same_rate,
+    warn,
     write_atomically,
 )
 from ._phrases import Phrase, phrase_of, usual_phrases
@@ -106,7 +105,7 @@ class Profile:
             try:
                 model = read_classifier(path)
             except ValueError as error:
-                warn(f"A model of {self.name} cannot be used. {error}")
+                warn("damaged_file", f"A model of {self.name} cannot be used. {error}")
                 continue
             has_all = all(
                 find_channel(name, ch_names) is not None
@@ -139,8 +138,9 @@ class Profile:
                 self._take(parse_json(head + b'"history": [], "text": ""}'))
             except _DAMAGE:
                 warn(
+                    "damaged_file",
                     f"The profile of {self.name} was damaged, so settings or phrases "
-                    "may be back to the usual ones."
+                    "may be back to the usual ones.",
                 )
 
     def forget(self) -> None:
@@ -182,7 +182,7 @@ class Profile:
                 f"The profile of {self.name} is not saved: {error.strerror or error}."
             )
             if trouble != self.trouble:
-                warn(trouble)
+                warn("not_saved", trouble)
             self.trouble = trouble
         else:
             self.trouble = None

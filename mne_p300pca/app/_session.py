@@ -6,13 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from ..core import START, Seed, collect_warnings
+from ..core import START, Seed, collect_problems
 from ..online import Delivery, Flash, OnlineSpeller
-from ..speller import Closed, Decided, Fault, Idle, Question, Revised, WakeWatch
+from ..speller import Closed, Decided, Idle, Question, Revised, WakeWatch
 from ._copy_test import CopyTest
 from ._dialog import Dialog
 from ._display import keys_of, reading_time
-from ._findings import caution, contacts_of, needs_acceptance, why_stopped
+from ._findings import (
+    HAVE_OWN_LINES,
+    caution,
+    contacts_of,
+    needs_acceptance,
+    why_stopped,
+)
 from ._flashing import Flashing, Link, Trial
 from ._folder import NoFolder
 from ._keeper import Keeper
@@ -105,18 +111,16 @@ class Session:
 
     def step(self, timeout: float = 0.01) -> None:
         """Take what the page and the head have sent, and answer."""
-        with collect_warnings([]) as told:
+        with collect_problems() as told:
             flashes = self._listen()
-            faults = self._decode(self._signal.step(flashes, timeout))
+            self._decode(self._signal.step(flashes, timeout))
             self._direct()
             ticked = self._head.now() - self._ticked_at > 1
             self._memory.now.calling = self.dialog.calling
             self._memory.save()
             self._keeper.write(sync=ticked)
-        # The signal's faults have their own lines on the page, which hold still.
-        told = [message for message in told if message not in faults]
-        if told:
-            self.troubles.tell(told[-1])
+        if notices := [each for each in told if each.code not in HAVE_OWN_LINES]:
+            self.troubles.tell(notices[-1].message)
         self.troubles.watch(self._trouble() if self.state.is_running else None)
         self._stand_in.step(self.dialog, self.troubles.alarm)
         if ticked:
@@ -228,8 +232,8 @@ class Session:
         """Return a flash's code, if it is a group of the keyboard's layout."""
         return lit if trial.start is None else self._codes.get(frozenset(lit), lit)
 
-    def _decode(self, delivery: Delivery) -> list[str]:
-        """Record what has come, and let the speller act on it. Return its faults."""
+    def _decode(self, delivery: Delivery) -> None:
+        """Record what has come, and let the speller act on it."""
         speller = self._speller
         live = self._flashing.trial
         self._keeper.add_samples(delivery.samples)
@@ -254,7 +258,6 @@ class Session:
         elif self._question is not None and self._question.is_over:
             self._take_answer(self._question.answer)
         self._keep(refitted=any(isinstance(event, Revised) for event in events))
-        return [event.message for event in events if isinstance(event, Fault)]
 
     def _close(self, event: Closed, trial: Trial) -> None:
         """Act on a character of the keyboard."""

@@ -46,7 +46,8 @@ def texts_for(language: str | None, path: PathLike | None = None) -> Texts:
     if path is None:
         if code not in LANGUAGES:
             warn(
-                f"The page has no texts in {code!r}, so it is in English. See --texts."
+                "language",
+                f"The page has no texts in {code!r}, so it is in English. See --texts.",
             )
         return texts
     with reading(path) as file:

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from mne.utils import warn
+
+from ..core import warn
 
 #: The seconds after which a trouble sounds the alarm.
 ALARM_AFTER = 60.0
@@ -41,7 +42,7 @@ class Troubles:
         self._last_at = now
         if now > self._since + ALARM_AFTER:
             if self.alarm is None:
-                warn(f"\aNothing could be typed for a minute. {cause}")
+                warn("cannot_type", f"\aNothing could be typed for a minute. {cause}")
             self.alarm = cause
 
     def silence(self) -> None:

@@ -127,12 +127,17 @@ def _spell_live(
         if text():
             say(f"Text: {text()}")
         if text() and not speller.reliable:
-            warn("The model is no better than chance, so this text is a guess.")
+            warn(
+                "at_chance",
+                "The model is no better than chance, so this text is a guess.",
+            )
 
 
 def _save(speller: OnlineSpeller, path: Path, overwrite: bool) -> None:
     if not speller.reliable:
-        return warn(f"No model was better than chance, so {path} is not written.")
+        return warn(
+            "at_chance", f"No model was better than chance, so {path} is not written."
+        )
     speller.model.save(path, overwrite=overwrite)
     logger.info(f"Wrote the model {path}")
 
@@ -149,7 +154,7 @@ def replay(args: Namespace, say: Say) -> None:
 
 def _tell_failure(player: Future[None]) -> None:
     if error := player.exception():
-        warn(f"The replay stopped: {error}")
+        warn("stream", f"The replay stopped: {error}")
 
 
 def _simulated_model(layout: Layout) -> P300Classifier:

@@ -2,10 +2,8 @@
 
 from argparse import Namespace
 
-from mne.utils import warn
-
 from ..app import MOST_PHRASES, Profile, add_phrases, phrase_of, read_open_board
-from ..core import collect_warnings
+from ..core import collect_problems, warn
 from ._options import Say
 
 
@@ -31,15 +29,16 @@ def person(args: Namespace, say: Say) -> None:
         new = [phrase for phrase in new if phrase not in profile.phrases]
         if len(new) > room:
             warn(
+                "input_ignored",
                 f"There is room for {MOST_PHRASES} phrases: left out the last "
-                f"{len(new) - room}."
+                f"{len(new) - room}.",
             )
         add_phrases(profile.phrases, new[:room])
         if args.reset_settings:
             profile.settings = {}
         if args.forget:
             profile.forget()
-        with collect_warnings([], silent=True):
+        with collect_problems(silent=True):
             profile.save()
         if profile.trouble:
             raise OSError(profile.trouble)

@@ -91,9 +91,15 @@ def evaluate(args: Namespace, say: Say) -> None:
     if args.trials:
         erp = fit_trials(epochs, find_response(epochs))
         if not erp.found_:
-            warn("No component was found from 250 to 650 ms, so no trial is measured.")
+            warn(
+                "no_component",
+                "No component was found from 250 to 650 ms, so no trial is measured.",
+            )
         elif erp.amplitude_ < 0:
-            warn(f"No P300 is clear, so the trials are of another wave: {erp.wave_}.")
+            warn(
+                "other_component",
+                f"No P300 is clear, so the trials are of another wave: {erp.wave_}.",
+            )
         write_csv(outputs[-1], trial_table(result.flashes, erp, epochs), args.overwrite)
         logger.info(f"Wrote the trials {args.trials}")
     if args.report:

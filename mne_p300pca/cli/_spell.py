@@ -27,7 +27,7 @@ from ..core import (
     as_sentence,
     below_chance,
     check_number,
-    collect_warnings,
+    collect_problems,
     descriptions_of,
     is_speller,
     lit_matrix,
@@ -137,11 +137,12 @@ def train(args: Namespace, say: Say) -> None:
         say(f"For a person who was left out of training, it is {across.auc:.3f}.")
     reversed_ = below_chance(model.auc_, luck_limit(trained) or 1.0)
     if reversed_ is not None:
-        warn(as_sentence(reversed_))
+        warn("below_chance", as_sentence(reversed_))
     if not beats_chance(trained):
         return warn(
+            "at_chance",
             "This calibration is no better than chance. Check the labels, the markers "
-            "and the electrodes, or record more."
+            "and the electrodes, or record more.",
         )
     groups = list(STANDARD_MATRIX.values())
     where = " of a 6 x 6 matrix"
@@ -193,13 +194,13 @@ def _read_speller(
     options = {**options, "causal": causal, "events": events}
     if layout is not None and options["layout"] is None:
         try:
-            with collect_warnings([], silent=True) as told:
+            with collect_problems(silent=True) as told:
                 new = read_files(files, options)
         except ValueError:
             new = None
         if new is not None and is_speller(new.metadata):
-            for message in told:
-                warn(message)
+            for problem in told:
+                warn(problem.code, problem.message, channels=problem.channels)
             return new
         logger.info("Taking the model's layout.")
         options["layout"] = layout
@@ -227,9 +228,10 @@ def _warn_of_delay(file: str, model: P300Classifier, epochs: SliceableEpochs) ->
     delay = max(find_delays(model, epochs), key=abs)
     if abs(delay) > _HARMFUL_DELAY:
         warn(
+            "timing",
             f"{file}: the response comes {abs(delay):.2f} s "
             f"{'later' if delay > 0 else 'earlier'} than in training, so this text may "
-            "be wrong. Give --adapt to follow that."
+            "be wrong. Give --adapt to follow that.",
         )
 
 
@@ -250,8 +252,9 @@ def _self_train(
     table = epochs.metadata
     if not model.reliable_:
         warn(
+            "at_chance",
             "What was learned without labels is no better than chance, so this text "
-            "is a guess. Give more characters, or calibrate with --train."
+            "is a guess. Give more characters, or calibrate with --train.",
         )
     symbols = model.symbols_
     if language is not None or KEY_PRIORS in table:
@@ -267,7 +270,10 @@ def _self_train(
 def _warn_if_trained_on(files: list[str], training: list[str] | None) -> None:
     for file in files:
         if any(_same_file(file, other) for other in training or ()):
-            warn(f"{file} was trained on too, so its text says nothing of new EEG.")
+            warn(
+                "duplicate",
+                f"{file} was trained on too, so its text says nothing of new EEG.",
+            )
 
 
 def _same_file(first: str, second: str) -> bool:

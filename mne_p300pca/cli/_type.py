@@ -157,8 +157,9 @@ def _name_the_person(profile: Profile) -> None:
     others = [name for name in known_names() if name != profile.name]
     if profile.is_new and others:
         warn(
+            "new_profile",
             f"{profile.name} had no profile, so this is a new one that knows nothing. "
-            f"Did you mean one of these: {', '.join(others)}?"
+            f"Did you mean one of these: {', '.join(others)}?",
         )
     kind = "A new" if profile.is_new else "The"
     logger.info(f"{kind} profile of {profile.name}: {profile.path}")
@@ -308,7 +309,7 @@ def _sum_up(
             write_csv(path / "copy-test.csv", test.table(), overwrite=True)
             logger.info(f"Wrote {path / 'copy-test.csv'}")
     if not speller.reliable:
-        warn("No model was better than chance, so none is saved.")
+        warn("at_chance", "No model was better than chance, so none is saved.")
     elif path is not None:
         logger.info(
             f"To go on from what it has learned: --model {path / SESSION_MODEL}"

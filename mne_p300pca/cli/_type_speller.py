@@ -16,7 +16,7 @@ from ..app import (
     symbols_in,
 )
 from ..classifiers import P300Classifier
-from ..core import Layout, collect_warnings, find_channel, logger
+from ..core import Layout, collect_problems, find_channel, logger
 from ..language import LanguageModel, can_write
 from ..online import OnlineSpeller
 from ..speller import DynamicSpeller
@@ -34,10 +34,10 @@ class SpellerSettings:
         self._profile = profile
         chosen = layout_from(args)
         layout = chosen or _own_layout(model)
-        #: Warnings that the page should show too.
-        self.notices: list[str] = []
-        with collect_warnings(self.notices):
+        with collect_problems() as problems:
             self._language = self._language_for(layout)
+        #: Warnings that the page should show too.
+        self.notices = [problem.message for problem in problems]
         code = getattr(self._language, "language", None)
         self.language_code: str | None = code
         is_test = bool(args.copy)

@@ -22,4 +22,4 @@ def mend_wiring(file: str, model: P300Classifier, epochs: SliceableEpochs) -> No
     matrix = undoing(faults, model.ch_names_)
     for epoch in epochs.get_data(copy=False):
         epoch[rows] = matrix @ epoch[rows]
-    warn(f"{file}: it seems that {described(faults)}. That was undone.")
+    warn("wiring", f"{file}: it seems that {described(faults)}. That was undone.")

@@ -50,6 +50,7 @@ from .flashes._description import (
     account_lines,
     attach,
     descriptions_of,
+    noting_warnings,
     summary_lines,
 )
 from .flashes._joins import flash_table
@@ -170,14 +171,13 @@ from .support._messages import (
     T,
     Verbose,
     as_sentence,
-    collect_warnings,
     log_level,
     logger,
     plural,
     progress,
     require,
-    warn,
 )
+from .support._problems import Problem, ProblemCode, collect_problems, warn
 from .support._threads import in_threads, n_threads, one_thread, threads
 
 # Users are promised these. The other names above are for the other parts.

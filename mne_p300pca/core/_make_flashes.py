@@ -15,7 +15,7 @@ from .flashes._table import check_text, find_characters, oddball_table, speller_
 from .signals._epochs import SliceableEpochs
 from .support._arrays import Array
 from .support._checks import check_number
-from .support._messages import warn
+from .support._problems import warn
 
 
 def make_flashes(
@@ -111,6 +111,6 @@ def make_flashes(
         delay,
     )
     for finding in examine([case])[0].findings:
-        warn(f"{run.name}: {finding}")
+        warn("finding", f"{run.name}: {finding}")
     epochs.events[:, 0] += raw.first_samp
     return epochs

@@ -75,7 +75,10 @@ def measure_erp(
     inside = scoring.samples(batch.signature)
     waves = batch.data[:, batch.pick(picks), inside].mean(axis=1)
     if picks is None and batch.signature.reference == "average":
-        warn("Under an average reference, all channels add up to zero. Set picks=.")
+        warn(
+            "reference",
+            "Under an average reference, all channels add up to zero. Set picks=.",
+        )
     times = batch.signature.times[inside]
     rng = np.random.default_rng(0 if random_state is None else random_state)
     index, members = conditions_in(batch.epochs, by)
@@ -96,7 +99,10 @@ def conditions_in(
         return pd.Index(list(rows), name="condition"), list(rows.values())
     table = metadata_columns(epochs, listed(by))
     if n_missing := table.isna().any(axis=1).sum():
-        warn(f"Left out {n_missing} epochs that have no value of {', '.join(table)}.")
+        warn(
+            "flashes_dropped",
+            f"Left out {n_missing} epochs that have no value of {', '.join(table)}.",
+        )
     grouped = table.groupby(by if isinstance(by, str) else list(by), observed=True)
     index = grouped.size().index
     numbers = grouped.ngroup().to_numpy()

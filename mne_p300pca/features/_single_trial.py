@@ -166,9 +166,10 @@ class SingleTrialERP(EpochsTransformer):
                 self.latency_spread_ = self._model.spread
             if self.polarity == "auto" and self.amplitude_ < 0:
                 warn(
+                    "other_component",
                     f"The clearest wave is negative ({self.channel_}, "
                     f"{1e3 * self.latency_:.0f} ms), so that is what is measured. For "
-                    "the P300 set polarity='positive', and for this wave 'negative'."
+                    "the P300 set polarity='positive', and for this wave 'negative'.",
                 )
             self._groups = self._fit_groups(binned[hits], binned[~hits], trials)
         else:
@@ -177,8 +178,9 @@ class SingleTrialERP(EpochsTransformer):
             self.amplitude_ = np.nan
             cause = "no such peak" if found else f"p = {self.p_value_:.2g}"
             warn(
+                "no_component",
                 f"No component was found from {span[0]:.3g} to {span[1]:.3g} s in "
-                f"{len(trials)} trials ({cause}), so none is measured or aligned."
+                f"{len(trials)} trials ({cause}), so none is measured or aligned.",
             )
         self.evoked_ = self._evoked(aligned, len(trials), "Latency corrected")
         self.unaligned_ = self._evoked(mean, len(trials), "Average")

@@ -45,7 +45,7 @@ def find_recordings(folder: PathLike) -> list[Path]:
         ):
             continue
         if name.endswith(_TEXT) and not (is_table(path) and _is_long(path)):
-            warn(f"Left out {path}, which is no table of samples.")
+            warn("input_ignored", f"Left out {path}, which is no table of samples.")
         elif not (name.endswith(".dat") and path.with_suffix(".vhdr").exists()):
             found.append(path)
     return found

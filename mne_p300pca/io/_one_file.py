@@ -9,7 +9,8 @@ from ..core import (
     Description,
     PathLike,
     annotate_flashes,
-    collect_warnings,
+    collect_problems,
+    noting_warnings,
     reading,
 )
 from .formats._table import choose_format, format_named
@@ -31,14 +32,14 @@ def read_file(path: PathLike, options: Options, lenient: bool = False) -> ReadFi
     """Read a file and find its flashes. If ``lenient``, it may have no labels."""
     with reading(path) as file:
         recording, marks, found = _read_markers(file, options, None)
-        try:
-            with collect_warnings(found.warnings):
+        with noting_warnings(found):
+            try:
                 flashes = _label(recording, marks, found.file, options)
-        except NoLabelsError as error:
-            if not lenient:
-                raise
-            flashes = None
-            found.notes.append(error.reason)
+            except NoLabelsError as error:
+                if not lenient:
+                    raise
+                flashes = None
+                found.notes.append(error.reason)
     account_for_flashes(found, marks, flashes)
     prints = prints_of(recording, marks, found)
     return ReadFile(recording.signal, recording.is_cut, marks, flashes, found, prints)
@@ -60,8 +61,7 @@ def _read_markers(
 ) -> tuple[Recording, Marks, Description]:
     """Choose the format, read, and settle the channels and the markers."""
     name = str(path)
-    told: list[str] = []
-    with collect_warnings(told):
+    with collect_problems() as problems:
         row = choose_format(path, options) if kind is None else format_named(kind)
         recording = row.read(path, options)
         _check_options(recording, options)
@@ -79,7 +79,7 @@ def _read_markers(
     if options.delay:
         recording.notes.append(f"Flashes are {options.delay:g} s after their markers.")
     found.marker_source = marks.source
-    found.warnings = told
+    found.warnings = [problem.message for problem in problems]
     found.notes = recording.notes
     found.dropped = recording.dropped
     found.account = dict(recording.account)

@@ -26,7 +26,6 @@ from ..core import (
     as_paths,
     attach,
     check_decim,
-    collect_warnings,
     copied_epochs,
     copies_finding,
     cut_runs,
@@ -36,6 +35,7 @@ from ..core import (
     join_tables,
     log_level,
     logger,
+    noting_warnings,
     progress,
     reading,
     summary_lines,
@@ -321,7 +321,7 @@ def _cut(
 def _usable(file: ReadFile, run: Run, window: tuple[float, float]) -> Array:
     """Tell which of a file's flashes have an epoch, and account for the others."""
     found = file.description
-    with collect_warnings(found.warnings):
+    with noting_warnings(found):
         usable = usable_flashes(run, *window_samples(*window, found.sfreq))
     file.count_windows(run, usable)
     return usable

@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from mne.utils import warn
 
-from ..core import Array
+from ..core import Array, warn
 from ._keys import Keys, is_letter
 from ._lexicon import Lexicon, WordChances
 from ._neural import CausalModel
@@ -97,15 +96,19 @@ class Context:
         except TimeoutError:
             if not self._was_late:
                 warn(
+                    "language",
                     "The neural language model is late: using word frequencies "
-                    "meanwhile."
+                    "meanwhile.",
                 )
             self._was_late = True
             return
         self._was_late = False
         if error is not None:
             self._broken = True
-            warn(f"The neural language model failed ({error}): using word frequencies.")
+            warn(
+                "language",
+                f"The neural language model failed ({error}): using word frequencies.",
+            )
 
     def known(self, text: str) -> WordChances | None:
         """Return the prediction for the word that a text ends in, if it is there."""

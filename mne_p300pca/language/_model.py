@@ -10,9 +10,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from mne.utils import warn
-
-from ..core import PathLike, as_paths, check_number
+from ..core import PathLike, as_paths, check_number, warn
 from ._context import Context
 from ._keys import Keys, words_in
 from ._lexicon import Lexicon, coverage, letter_shares, word_list
@@ -197,8 +195,9 @@ class LanguageModel:
         except Exception as error:  # whatever it is, the person must be able to type
             cause = str(error).strip().partition("\n")[0]
             warn(
+                "language",
                 f"The language model {self.model!r} cannot be loaded, so word "
-                f"frequencies are used alone: {cause}"
+                f"frequencies are used alone: {cause}",
             )
             self.model = None
             return None

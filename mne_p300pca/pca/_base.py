@@ -150,8 +150,9 @@ class EpochPCA(EpochsTransformer):
     def _warn_of_empty(self, n_empty: int, n_epochs: int) -> None:
         if n_empty > _MANY * n_epochs:
             warn(
+                "no_component",
                 f"{type(self).__name__} kept no component in {n_empty} of {n_epochs} "
-                "epochs, which are now zero. A lower threshold keeps more."
+                "epochs, which are now zero. A lower threshold keeps more.",
             )
 
     def _stages(self, spectrum: Spectrum, out: Array) -> list[Stage]:

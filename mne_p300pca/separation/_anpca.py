@@ -1,7 +1,6 @@
 """Adaptive nonlinear principal component analysis."""
 
 import copy
-import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -19,6 +18,7 @@ from ..core import (
     one_thread,
     progress,
     read_labels,
+    warn,
 )
 from ._base import SampleTransformer
 from ._index import performance_index
@@ -177,12 +177,12 @@ class ANPCA(SampleTransformer):
                 self._check()
         self._publish(self._state)
         if not self.converged_ and not self.diverged_:
-            warnings.warn(
+            warn(
+                "not_converged",
                 f"ANPCA did not converge: the last pass changed it by "
                 f"{self.convergence_[-1, 1]:.3g}, and tol={self.tol:g}. Near-Gaussian "
                 "sources never settle; else raise max_passes or lower n_components.",
-                ConvergenceWarning,
-                stacklevel=2,
+                category=ConvergenceWarning,
             )
         if y is not None:
             self._rank(data, is_target)
@@ -365,11 +365,11 @@ class ANPCA(SampleTransformer):
         else:
             self._state = copy.deepcopy(self._sound)
             self._diverged = True
-            warnings.warn(
+            warn(
+                "not_converged",
                 "ANPCA diverged, and went back to its last sound state. Use forgetting "
                 "factors nearer 1 and lower rates.",
-                ConvergenceWarning,
-                stacklevel=3,
+                category=ConvergenceWarning,
             )
         self._history = [*self._history[1 - _HISTORY :], (self._n_seen, change)]
 

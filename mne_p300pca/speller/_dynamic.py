@@ -546,7 +546,7 @@ class DynamicSpeller:
             was_unusual
         )
         if self._unusual and not was_unusual:
-            warn(_UNUSUAL)
+            warn("unusual_scores", _UNUSUAL)
 
     def _remember_level(self) -> None:
         """Keep the scores of the open flashes that were no targets."""

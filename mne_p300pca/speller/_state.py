@@ -134,9 +134,21 @@ class Revised:
 
 @dataclass(frozen=True)
 class Fault:
-    """The event that something is wrong with a stream."""
+    """The event that something is wrong with a stream.
+
+    Attributes
+    ----------
+    message : str
+        What is wrong, in English.
+    code : str
+        Its kind, from :doc:`/reference/problems`.
+    channels : tuple of str
+        The channels that it concerns, if any.
+    """
 
     message: str
+    code: str = field(default="stream", compare=False)
+    channels: tuple[str, ...] = field(default=(), compare=False)
 
 
 Event = Closed | Revised | Fault

@@ -6,7 +6,6 @@ from typing import Any, Self
 import mne
 import numpy as np
 import pandas as pd
-from mne.utils import warn
 from sklearn.utils.validation import check_is_fitted
 
 from ...core import (
@@ -21,6 +20,7 @@ from ...core import (
     layout_of,
     reading,
     time_order,
+    warn,
 )
 from ..linear._calibration import FlashClassifier
 from ..wiring._fault import WiringFault, described
@@ -114,8 +114,10 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
         binned = bin_means(batch.data, self._filter.bin_size)
         if faults := faults_in(binned, self._filter, list(self.signature_.names)):
             warn(
+                "wiring",
                 f"It seems that {described(faults)}, so these scores may mislead. "
-                "Another person or cap can look like that too. See wiring_faults."
+                "Another person or cap can look like that too. See wiring_faults.",
+                channels=[name for fault in faults for name in fault.channels],
             )
         odds, states = self._filter.assess(binned)
         if len(states) >= _TELLING and states.any():
@@ -245,20 +247,23 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
         assert self._filter.channels is not None
         lost = self._filter.channels.too_many(states).mean()
         shares = (states != SOUND).mean(axis=0)
-        failing = [
-            f"{name} ({share:.0%})"
+        failing = {
+            name: f"{name} ({share:.0%})"
             for name, share in zip(batch.signature.names, shares, strict=True)
             if share > _OFTEN and name not in batch.bad
-        ]
+        }
         if lost > _OFTEN:
             warn(
+                "most_channels_bad",
                 f"Most channels are flat or noisy in {lost:.0%} of the epochs, so "
-                "those scores carry no evidence. Check the electrodes, and the unit."
+                "those scores carry no evidence. Check the electrodes, and the unit.",
             )
         elif failing:
             warn(
+                "bad_channel",
                 "These channels are flat or noisy in many epochs, and were replaced "
-                f"from the others there: {', '.join(failing)}."
+                f"from the others there: {', '.join(failing.values())}.",
+                channels=failing,
             )
 
     def _fit_labelled(self, batch: Batch, y: Any) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..signals._epochs import is_epochs_list, stack_epochs
 from ..support._arrays import Array, flat
-from ..support._messages import warn
+from ..support._problems import warn
 from ._gate import Batch, EpochsLike, is_epochs, read_input
 from ._signature import Signature
 
@@ -32,9 +32,10 @@ def _check_size(data: Array, fitted: float) -> None:
         factor = max(ratio, 1 / ratio)
         if _OTHER_UNIT < factor < np.inf:
             warn(
+                "unit",
                 f"These signals are about {10.0 ** round(np.log10(factor)):,.0f} times "
                 f"{'larger' if ratio > 1 else 'smaller'} than those seen in fit, so "
-                "the results mean little. Check the unit of both (units=, --units)."
+                "the results mean little. Check the unit of both (units=, --units).",
             )
 
 

@@ -17,7 +17,7 @@ from ..signals._filters import Band
 from ..signals._reference import other_reference, reference_of
 from ..support._arrays import Array, listed
 from ..support._checks import check_number
-from ..support._messages import warn
+from ..support._problems import warn
 from ._signature import Signature
 
 #: Epochs, a list of Epochs, or an array (n_epochs, n_channels, n_times).
@@ -168,9 +168,10 @@ def _from_epochs(
             )
         if others := [name for name in own if name not in names + bad]:
             warn(
+                "not_eeg",
                 f"The model uses {', '.join(others)}, which these epochs do not count "
                 "as EEG. A label or marker among them makes its scores worthless: "
-                "train it again."
+                "train it again.",
             )
         names = own
     if not names:
@@ -252,7 +253,7 @@ def _check_match(got: Signature, fitted: Signature) -> None:
             f"The time window has {got.n_times} samples, but fit saw {fitted.n_times}."
         )
     if doubt := other_reference(got.reference, fitted.reference):
-        warn(doubt)
+        warn("unlike_training", doubt)
 
 
 def _check_finite(batch: Batch) -> None:

@@ -9,7 +9,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import column_or_1d
 
 from ..support._arrays import Array
-from ..support._messages import warn
+from ..support._problems import warn
 
 _NEGATIVE_NAMES = {"nontarget", "non-target", "non_target"}
 
@@ -68,10 +68,11 @@ def read_labels(
     elif pos_label == classes[0]:
         if scored:
             warn(
+                "labels",
                 f"pos_label={pos_label!r} sorts first, but scikit-learn takes the "
                 "label that sorts last for the target: its roc_auc and neg_log_loss "
                 "will be wrong. Give boolean labels instead, as "
-                f"in y == {pos_label!r}."
+                f"in y == {pos_label!r}.",
             )
         classes = classes[::-1]
     return classes, y == classes[1]
@@ -82,7 +83,8 @@ def _check_rare(classes: list[Any], is_target: Array) -> None:
     share = is_target.mean()
     if share >= 0.6 and binom.sf(is_target.sum() - 1, len(is_target), 0.5) < 0.01:
         warn(
+            "labels",
             f"Most epochs ({share:.0%}) are taken for targets, because {classes[1]!r} "
             "sorts last, but a P300 follows the rare class. Name the target with "
-            "pos_label=, or give boolean labels that are true for the targets."
+            "pos_label=, or give boolean labels that are true for the targets.",
         )

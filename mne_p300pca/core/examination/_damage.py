@@ -5,7 +5,7 @@ import numpy as np
 
 from ..estimators._gate import read_input
 from ..support._arrays import Array, batches
-from ..support._messages import warn
+from ..support._problems import warn
 
 #: No brain, blink or movement takes an epoch's deviation outside these, in volts.
 _POSSIBLE = (0.02e-6, 5e-3)
@@ -41,5 +41,5 @@ def without_damage(epochs: mne.BaseEpochs) -> mne.BaseEpochs:
             f"Set aside: {cause}. The recording is damaged, or its unit is wrong "
             "(units=)."
         )
-    warn(f"Left out: {cause}.")
+    warn("implausible_epochs", f"Left out: {cause}.")
     return epochs[~damaged]

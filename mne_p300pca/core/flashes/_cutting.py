@@ -14,7 +14,7 @@ from ..signals._decimation import Decim, decimated_info, decimation
 from ..signals._epochs import SliceableEpochs
 from ..support._arrays import Array, batches
 from ..support._checks import check_number
-from ..support._messages import warn
+from ..support._problems import warn
 from ..support._threads import in_threads
 from ._signal import Signal
 from ._table import join_tables
@@ -137,8 +137,9 @@ def _hint_at_decimation(n_bytes: float, info: mne.Info) -> None:
     factor = decimation("auto", info)
     if n_bytes > _LARGE and factor > 1:
         warn(
+            "performance",
             f"These epochs take {n_bytes / 1e9:.1f} GB, at {info['sfreq']:g} Hz. They "
-            f'are low-passed, so reading them with decim="auto" needs 1/{factor}.'
+            f'are low-passed, so reading them with decim="auto" needs 1/{factor}.',
         )
 
 
@@ -173,7 +174,8 @@ def usable_flashes(run: Run, first: int, length: int) -> Array:
             if dropped.any():
                 run.dropped[reason] = int(dropped.sum())
         warn(
+            "flashes_dropped",
             f"{run.name}: dropped {np.count_nonzero(~keep)} of {len(keep)} flashes "
-            f"whose window {cause}."
+            f"whose window {cause}.",
         )
     return keep

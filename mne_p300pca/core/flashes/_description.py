@@ -2,13 +2,15 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import mne
 
+from ..support._problems import collect_problems
 from ._account import Tally
 
 ROLES = ("target", "non-target", "unlabelled", "ignored")
@@ -94,6 +96,15 @@ class Description:
         vars(self).update(
             {"account": {}, "findings": [], "response_by_lag": []} | state
         )
+
+
+@contextmanager
+def noting_warnings(file: Description) -> Iterator[None]:
+    """Add what is warned of meanwhile to a file's ``warnings``."""
+    with collect_problems() as problems:
+        yield
+    told = [*file.warnings, *(problem.message for problem in problems)]
+    file.warnings = list(dict.fromkeys(told))
 
 
 def attach(info: mne.Info, descriptions: Sequence[Description]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..support._arrays import Array
-from ..support._messages import warn
+from ..support._problems import warn
 
 _LONG_LIST = 200
 
@@ -143,8 +143,9 @@ def stack_epochs(items: Sequence[mne.BaseEpochs]) -> SliceableEpochs:
     if len(items) >= _LONG_LIST:
         # A constant text, so that Python shows it once.
         warn(
+            "performance",
             "scikit-learn split these Epochs one epoch at a time, which is slow. "
-            "Pass mne_p300pca.as_sliceable(epochs) instead."
+            "Pass mne_p300pca.as_sliceable(epochs) instead.",
         )
     first = items[0]
     for index, item in enumerate(items):

@@ -95,7 +95,8 @@ def gather(records: list[ERPRecord], groups: dict[str, str] | None) -> Sample:
     names = [n for n in records[0].channels if all(n in r.channels for r in records)]
     if lost := sorted({name for r in records for name in r.channels} - set(names)):
         warn(
-            f"Not everyone has {', '.join(lost)}, so maps and clusters leave them out."
+            "channels_differ",
+            f"Not everyone has {', '.join(lost)}, so maps and clusters leave them out.",
         )
     stored = [record.arrays() for record in records]
     times = _shared([each["times"] for each in stored])

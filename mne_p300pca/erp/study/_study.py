@@ -160,7 +160,8 @@ def erp_study(
     for level in sample.levels:
         if (sample.groups == level).sum() < 2:
             warn(
-                f"The group {level!r} has only one person, so its contrasts are empty."
+                "small_group",
+                f"The group {level!r} has only one person, so its contrasts are empty.",
             )
 
     averages = sample.as_epochs(plan)
@@ -209,7 +210,11 @@ def _people_table(
         for index, name in enumerate(plan.conditions):
             counts = [(getattr(r, kind)[index:] or [None])[0] for r in records]
             table[f"{kind}_{name}"] = pd.array(counts, "Int64")
-    return table.assign(reason=reasons, warnings=[r.warnings for r in records])
+    return table.assign(
+        reason=reasons,
+        warnings=[record.warnings for record in records],
+        problems=[record.problems for record in records],
+    )
 
 
 def _tell_left_out(people: pd.DataFrame) -> None:
@@ -221,7 +226,11 @@ def _tell_left_out(people: pd.DataFrame) -> None:
     if people["included"].sum() < 2:
         raise ValueError(f"Fewer than 2 people could be measured. {causes}")
     if len(others):
-        warn(f"Left out {len(others)} of {len(people)} people. {causes}")
+        warn(
+            "person_left_out",
+            f"Left out {len(others)} of {len(people)} people. {causes}",
+            people=others["person"],
+        )
 
 
 def _measures_table(
@@ -259,7 +268,7 @@ def _factor_amplitudes(
     ]
     inside = factors.factors_["latency"].between(*plan.scoring.window)
     if not inside.any():
-        warn("No factor peaks in the window, so none is a measure.")
+        warn("no_component", "No factor peaks in the window, so none is a measure.")
     return {
         f"factor_{n}": peaks[..., n - 1] @ np.transpose(signs)
         for n in inside.index[inside]

@@ -160,7 +160,7 @@ def detect_p300(
             f"epochs. There are {is_target.sum()} and {(~is_target).sum()}."
         )
     if finding := apart_finding(is_target[in_time(batch)]):
-        warn(as_sentence(finding))
+        warn("finding", as_sentence(finding))
     contrasts = contrast_of(is_target)[shuffles(in_time(batch), random_state)]
     with one_thread():
         family = Evidence(batch)

@@ -26,7 +26,7 @@ from ...core import (
     check_number,
     class_folds,
     classes_lie_apart,
-    collect_warnings,
+    collect_problems,
     copied_epochs,
     data_channels,
     descriptions_of,
@@ -177,7 +177,7 @@ def evaluate(
         if groups is None
         else pd.Series(read_groups(epochs, groups), epochs.selection)
     )
-    with collect_warnings([]) as left_out:
+    with collect_problems() as left_out:
         epochs = labelled(epochs)
     order = time_order(epochs)
     back = order if isinstance(order, slice) else np.argsort(order)
@@ -226,7 +226,7 @@ def evaluate(
         split,
         found.auc,
         found.by_luck,
-        findings=(*left_out, *_findings(epochs, own)),
+        findings=(*(each.message for each in left_out), *_findings(epochs, own)),
         auc_interval=found.interval,
         group_aucs=None if members is None else aucs_by_group(y, scores, members),
     )
@@ -264,7 +264,7 @@ def _findings(epochs: mne.BaseEpochs, own: list[str | None]) -> tuple[str, ...]:
     for finding in filter(None, own):
         if not any(finding in file.findings for file in files):
             findings.append(as_sentence(finding))
-            warn(findings[-1])
+            warn("finding", findings[-1])
     return tuple(findings)
 
 
@@ -281,14 +281,18 @@ def labelled(epochs: mne.BaseEpochs) -> SliceableEpochs:
             "No flash has a label. Give the attended symbols as text= (--text)."
         )
     if not known.all():
-        warn(f"Left out {np.count_nonzero(~known)} flashes without a label.")
+        warn(
+            "flashes_dropped",
+            f"Left out {np.count_nonzero(~known)} flashes without a label.",
+        )
         epochs = epochs[known]
     picks = [epochs.ch_names.index(name) for name in data_channels(epochs.info)]
     is_copy = copied_epochs(epochs.get_data(copy=False), picks)
     if is_copy.any():
         warn(
+            "duplicate",
             f"Left out {is_copy.sum()} epochs that are copies of others, since they "
-            f"would be tested on themselves. {np.count_nonzero(~is_copy)} are distinct."
+            f"would be tested on themselves. {(~is_copy).sum()} are distinct.",
         )
         epochs = epochs[~is_copy]
     return epochs

@@ -3,7 +3,7 @@
 import mne
 import pandas as pd
 
-from ...core import collect_warnings
+from ...core import collect_problems
 from ...features import SingleTrialERP
 from ._evaluate import targets_of
 from ._response import Response
@@ -14,7 +14,7 @@ def fit_trials(epochs: mne.BaseEpochs, response: Response) -> SingleTrialERP:
     erp = SingleTrialERP()
     if response.p300 is not None:
         erp.set_params(polarity="positive", channel=response.p300.channel)
-    with collect_warnings([], silent=True):  # the callers show found_
+    with collect_problems(silent=True):  # the callers show found_
         return erp.fit(epochs, targets_of(epochs))
 
 

@@ -42,7 +42,7 @@ def pooled_flashes(
     records = run_people(sources, job, None, None)
     for record in records:
         if record.error is not None:
-            warn(f"Left out {record.person}. {record.error}")
+            warn("person_left_out", f"Left out {record.person}. {record.error}")
     people = {r.person: r.epochs for r in records if r.error is None}
     if len(people) < 2:
         raise ValueError("Learning across people needs at least 2 who can be read.")

@@ -69,6 +69,7 @@ def study_table(results: list[PersonResult], methods: list[str]) -> pd.DataFrame
     add("latency_spread_ms", float)
     add("warnings")
     add("error")
+    add("problems")
     # As text, which pandas need not copy whenever the table is sliced.
     responses = {result.person: result.responses for result in results}
     table.attrs[_RESPONSES] = json.dumps(responses)

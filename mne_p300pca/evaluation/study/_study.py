@@ -101,9 +101,10 @@ def evaluate_study(
             found = _across(done, options, settings.methods[0][1], n_jobs)
             place = table.columns.get_loc("chance_auc") + 1
             table.insert(place, "auc_across", table["person"].map(found))
-        if n_failed := table["error"].notna().sum():
+        if len(failed := table["person"][table["error"].notna()]):
             logger.warning(
-                f"{n_failed} of {len(table)} people failed: see the column error."
+                f"{len(failed)} of {len(table)} people failed ({', '.join(failed[:5])}"
+                f"{', ...' * (len(failed) > 5)}): see the column error."
             )
     if folder is not None:
         write_csv(folder / "people.csv", table, overwrite=True)

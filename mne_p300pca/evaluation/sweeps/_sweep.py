@@ -1,6 +1,5 @@
 """A grid search that shares work between its candidates."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +22,7 @@ from ...core import (
     log_level,
     progress,
     stack_epochs,
+    warn,
 )
 from ._candidates import Candidate
 from ._fold import Outcome
@@ -181,7 +181,7 @@ def _table(outcomes: list[Outcome], settings: list[dict[str, Any]]) -> dict[str,
         message = (
             f"{len(errors)} of {len(outcomes)} fits failed and score NaN: {causes}"
         )
-        warnings.warn(message, FitFailedWarning, stacklevel=3)
+        warn("fit_failed", message, category=FitFailedWarning)
     scores = [o.scores if isinstance(o.scores, dict) else {} for o in outcomes]
     results: dict[str, Any] = {}
 

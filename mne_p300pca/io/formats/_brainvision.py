@@ -32,9 +32,10 @@ def read_brainvision(path: Path, options: Options) -> Recording:
                 return f"{match[1]}={beside.absolute()}"
             if not filecmp.cmp(named, beside, shallow=False):
                 warn(
+                    "sources_disagree",
                     f"{path}: it names {named.name}, but {beside.name} lies beside it. "
                     "They disagree; used the first. If the files were renamed, correct "
-                    "the header."
+                    "the header.",
                 )
         return f"{match[1]}={named.absolute()}"
 

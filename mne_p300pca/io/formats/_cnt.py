@@ -9,7 +9,7 @@ import mne
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...core import collect_warnings, first_bytes
+from ...core import collect_problems, first_bytes
 from ..recording._options import Options
 from ..recording._recording import Recording
 from ._mne import load_raw, with_markers
@@ -51,7 +51,7 @@ def _apparent_size(path: Path) -> str:
     roughness = {}
     for size in ("int16", "int32"):
         # The wrong size gives warnings and errors that are no fault of the file.
-        with suppress(ValueError), collect_warnings([], silent=True):
+        with suppress(ValueError), collect_problems(silent=True):
             roughness[size] = _roughness(_load(path, size))
     return min(roughness, key=roughness.__getitem__, default="int16")
 

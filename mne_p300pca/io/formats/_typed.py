@@ -86,8 +86,9 @@ def read_typed(path: Path, options: Options) -> Recording:
     for number, character in enumerate(characters, start=1):
         if character.damaged:
             warn(
+                "flashes_dropped",
                 f"{path}: left out character {number}, whose markers go back in time. "
-                "The amplifier may have restarted."
+                "The amplifier may have restarted.",
             )
     ended = [c for c in sound if c.ended] or sound
     kept = [c for c in ended if c.attended is not None or not c.idle] or ended

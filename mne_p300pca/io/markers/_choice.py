@@ -184,8 +184,9 @@ def _choose(
             or (abs(ours - theirs) > SAME_MOMENT * recording.sfreq).any()
         ):
             warn(
+                "sources_disagree",
                 f"{name}: {best.source} and {other.source} disagree on the markers "
                 f"asked for ({len(ours)} and {len(theirs)} of them, at other times). "
-                "Used the first; stim_channel= or events= chooses another."
+                "Used the first; stim_channel= or events= chooses another.",
             )
     return best

@@ -109,8 +109,9 @@ def _onsets(
         )
         if apart:
             warn(
+                "sources_disagree",
                 f"The events' columns {name} and {when[1]} disagree in {apart} rows. "
-                f"Used {name}."
+                f"Used {name}.",
             )
     return onsets
 

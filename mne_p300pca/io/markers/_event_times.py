@@ -102,7 +102,7 @@ def without_crop(
         advice = (
             f"delay={delay:g} mends that" if seconds <= 10 else "give them as onset"
         )
-        warn(f"{said}. If they count from the other, {advice}.")
+        warn("timing", f"{said}. If they count from the other, {advice}.")
     else:
         recording.notes.append(f"{said}, since only then they all lie within it.")
     return samples - n_cut if counts_it else samples

@@ -185,8 +185,9 @@ def _check_nontargets(file: str, names: list[Code], targets: Array) -> None:
         doubts.append(f"{name!r} ({count}) {why}")
     if doubts:
         warn(
+            "labels",
             f"{file}: every other marker was counted as a non-target, but "
-            f"{'; '.join(doubts[:8])}. Name the stimuli with nontarget=."
+            f"{'; '.join(doubts[:8])}. Name the stimuli with nontarget=.",
         )
 
 
@@ -216,8 +217,9 @@ def _speller(
     even = even and not recording.stops_early
     if (even and sizes[-1] < np.median(sizes) - 1) or len(text) > len(attended):
         warn(
+            "damaged_file",
             f"{name}: the run seems to be cut off, after {sizes[-1]} flashes of "
-            f"character {len(attended)}."
+            f"character {len(attended)}.",
         )
     layout = None if marks.lit is not None else options.layout or recording.layout
     extras = marks.extras and [marks.extras[index] for index in np.flatnonzero(keep)]
@@ -249,8 +251,9 @@ def _lit_flashes(
     others = [names[i] for i in np.flatnonzero(keep & ~known)]
     if others := [other for other in others if other not in (START, STOP)]:
         warn(
+            "input_ignored",
             f"{name}: left out markers that are not in the layout. "
-            + list_markers(others)
+            + list_markers(others),
         )
     codes = [c for c, use in zip(found, keep, strict=True) if use and c is not None]
     return keep & known, codes, [layout[code] for code in codes]
@@ -282,8 +285,9 @@ def _from_labels(
         n_unmarked += int(unmarked.min()) if sure else 0
     if n_unmarked:
         warn(
+            "sources_disagree",
             f"{name}: the labels and the layout disagree: {n_unmarked} flashes lit the "
-            "attended symbol and are marked as non-targets. Counted them as targets."
+            "attended symbol and are marked as non-targets. Counted them as targets.",
         )
     return attended
 
@@ -315,11 +319,16 @@ def _add_text(
                 "check its order: codes may count the rows first (--first rows, "
                 "first='rows') or the columns."
             )
-        return warn(f"{name}: {cause[4:]}. They disagree; used the labels.")
+        return warn(
+            "sources_disagree", f"{name}: {cause[4:]}. They disagree; used the labels."
+        )
     for index, symbol in enumerate(text[: len(attended)]):
         if symbol is not None and attended[index] is None:
             attended[index] = next((s for s in symbols if s == symbol), None) or next(
                 (s for s in symbols if _same(s, symbol)), None
             )
             if attended[index] is None:
-                warn(f"{name}: no flash lit {symbol!r} of the file's text {stated!r}.")
+                warn(
+                    "sources_disagree",
+                    f"{name}: no flash lit {symbol!r} of the file's text {stated!r}.",
+                )

@@ -12,7 +12,6 @@ import pandas as pd
 from ...core import (
     PathLike,
     as_paths,
-    collect_warnings,
     parse_json,
     read_text,
     reading,
@@ -139,9 +138,7 @@ def _groups_in(rows: list[list[str]]) -> dict[str, str]:
     return found
 
 
-def keywords_of(
-    source: Any, common: Mapping[str, Any], told: list[str]
-) -> dict[str, Any]:
+def keywords_of(source: Any, common: Mapping[str, Any]) -> dict[str, Any]:
     """Return one person's keywords of ``read_flashes``, with their ``paths``."""
     own = dict(source) if isinstance(source, Mapping) else {"paths": source}
     files: list[PathLike] = []
@@ -149,8 +146,7 @@ def keywords_of(
         if is_one_recording(path):
             files.append(path)
             continue
-        with collect_warnings(told, silent=True):
-            files += find_recordings(path) or uci_trials(path)
+        files += find_recordings(path) or uci_trials(path)
         if (path / OWN_OPTIONS).is_file():
             own = _read_options(path) | own
     if not files:

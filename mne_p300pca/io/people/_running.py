@@ -8,7 +8,7 @@ from typing import Any, Generic
 import mne
 from joblib import Parallel, delayed
 
-from ...core import collect_warnings, one_thread, progress
+from ...core import collect_problems, one_thread, progress
 from ._finding import keywords_of
 from ._storing import Record, RecordStore, fingerprint
 
@@ -51,21 +51,21 @@ def _run_person(
     name: str, source: Any, job: Job[Record], stored: Record | None
 ) -> Record:
     """Measure one person, unless the stored result is of the same data."""
-    told: list[str] = []
-    try:
-        if isinstance(source, mne.BaseEpochs):
-            source = {**job.options, "epochs": source}
-        else:
-            source = keywords_of(source, job.options, told)
-        record = job.kind(name, fingerprint(source, job.settings))
-        if stored is not None and stored.fingerprint == record.fingerprint:
-            return stored
-        # One thread, so that the figures do not depend on the number of workers.
-        with collect_warnings(told, silent=True), one_thread():
-            job.measure(record, source, job.settings)
-    except (ValueError, OSError, ImportError) as error:
-        record = job.kind(name, error=str(error))
-    except Exception as error:  # whatever it is, the others go on
-        record = job.kind(name, error=f"{type(error).__name__}: {error}")
-    record.warnings = " ".join(dict.fromkeys(told))
+    with collect_problems(silent=True) as problems:
+        try:
+            if isinstance(source, mne.BaseEpochs):
+                source = {**job.options, "epochs": source}
+            else:
+                source = keywords_of(source, job.options)
+            record = job.kind(name, fingerprint(source, job.settings))
+            if stored is not None and stored.fingerprint == record.fingerprint:
+                return stored
+            # One thread, so that the figures do not depend on the number of workers.
+            with one_thread():
+                job.measure(record, source, job.settings)
+        except (ValueError, OSError, ImportError) as error:
+            record = job.kind(name, error=str(error))
+        except Exception as error:  # whatever it is, the others go on
+            record = job.kind(name, error=f"{type(error).__name__}: {error}")
+    record.add_problems(problems)
     return record

@@ -6,7 +6,7 @@ import os
 import pickle
 import re
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -15,7 +15,7 @@ import joblib
 import mne
 
 from ..._version import __version__
-from ...core import as_sliceable, parts_of, write_atomically
+from ...core import Problem, as_sliceable, parts_of, write_atomically
 
 
 @dataclass
@@ -25,8 +25,17 @@ class PersonRecord:
     person: str
     #: A digest of the data and the settings that the figures come from.
     fingerprint: str | None = None
+    #: The words of each problem, and the codes.
     warnings: str = ""
+    problems: str = ""
     error: str | None = None
+
+    def add_problems(self, problems: Sequence[Problem]) -> None:
+        """Put some problems after those that are known."""
+        messages = [self.warnings, *(problem.message for problem in problems)]
+        labels = [self.problems, *(problem.label for problem in problems)]
+        self.warnings = " ".join(filter(None, dict.fromkeys(messages)))
+        self.problems = "; ".join(filter(None, dict.fromkeys(labels)))
 
 
 Record = TypeVar("Record", bound=PersonRecord)

@@ -44,4 +44,4 @@ def passing_on_warnings(path: Path, ignore: str) -> Iterator[None]:
         yield
     for warning in caught:
         if warning.category is RuntimeWarning:
-            warn(f"{path}: {warning.message}")
+            warn("from_mne", f"{path}: {warning.message}")

@@ -14,8 +14,9 @@ def settle_rate(path: Path, clock: Clock, stated: float | None) -> float:
         return clock.nominal_rate
     if abs(clock.rate / stated - 1) > _TOLERANCE:
         warn(
+            "sources_disagree",
             f"{path}: the rate is given as {stated:g} Hz, but the timestamps say "
-            f"{clock.nominal_rate:g} Hz. They disagree; used the first (sfreq=)."
+            f"{clock.nominal_rate:g} Hz. They disagree; used the first (sfreq=).",
         )
     return stated
 
@@ -26,14 +27,16 @@ def warn_of_breaks(name: str, clock: Clock) -> None:
     gaps = [gap for gap in clock.gaps.tolist() if gap not in steps_back]
     if gaps:
         warn(
+            "gap",
             f"{name}: {len(gaps)} gap(s) in the timestamps, the first before sample "
-            f"{gaps[0] + 1}. No filter or epoch will cross them."
+            f"{gaps[0] + 1}. No filter or epoch will cross them.",
         )
     if steps_back:
         sample, seconds = next(iter(steps_back.items()))
         warn(
+            "timing",
             f"{name}: the EEG's clock steps back {len(steps_back)} time(s), first by "
             f"{seconds:.2f} s at sample {sample}. No filter or epoch will cross that. "
             "Markers that have times of their own, from a clock that did not step, are "
-            "late by as much from there on."
+            "late by as much from there on.",
         )

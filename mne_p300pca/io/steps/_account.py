@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...core import Array, Case, Code, Description, collect_warnings, examine, warn
+from ...core import Array, Case, Code, Description, examine, noting_warnings, warn
 from ..markers._labelling import Flashes
 from ..recording._recording import Marks, Recording
 from ._file import ReadFile
@@ -95,8 +95,8 @@ def tell_finding(found: Description, finding: str | None) -> None:
     """Warn of a finding, if there is one, and keep it with its file."""
     if finding is not None:
         found.findings.append(finding)
-        with collect_warnings(found.warnings):
-            warn(f"{found.file}: {finding}")
+        with noting_warnings(found):
+            warn("finding", f"{found.file}: {finding}")
 
 
 def _case(file: ReadFile, table: pd.DataFrame, delay: float) -> Case:

@@ -48,7 +48,10 @@ def _device(path: Path) -> dict[str, Any]:
     with parsed_as("BciPy's settings"):
         found = [device for device in devices if device["name"] == name]
     if devices and not found:
-        warn(f"{path}: devices.json has no device {name!r}, so its offset is unknown.")
+        warn(
+            "timing",
+            f"{path}: devices.json has no device {name!r}, so its offset is unknown.",
+        )
     return found[0] if found else {}
 
 

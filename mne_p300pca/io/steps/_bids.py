@@ -34,8 +34,9 @@ def add_bids(path: Path, recording: Recording, options: Options) -> None:
             )
         if not np.isclose(stated, sfreq, rtol=1e-3):
             warn(
+                "sources_disagree",
                 f"{path}: its rate is {sfreq:g} Hz, but {about.name} says {stated:g} "
-                "Hz. They disagree; used the first."
+                "Hz. They disagree; used the first.",
             )
 
 
@@ -64,7 +65,10 @@ def _add_channels(path: Path, recording: Recording) -> None:
         raise ValueError("It has no column name.")
     rows = {row["name"].strip(): row for row in table.to_dict("records")}
     if odd := set(rows) - set(raw.ch_names) - set(recording.left_out):
-        warn(f"{path} lists channels that the recording lacks: {sorted(odd)[:20]}.")
+        warn(
+            "sources_disagree",
+            f"{path} lists channels that the recording lacks: {sorted(odd)[:20]}.",
+        )
     for name in raw.ch_names:
         row = rows.get(name, {})
         if (kind := row.get("type", "").strip().upper()) not in _EEG_TYPES:

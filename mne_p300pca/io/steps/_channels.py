@@ -83,7 +83,7 @@ def check_channels(
         sizes = band_amplitudes(windows, signal.info["sfreq"])
         found.amplitude = _rescale(name, recording, options, float(np.median(sizes)))
     else:
-        warn(f"{name}: every channel is flat.")
+        warn("most_channels_bad", f"{name}: every channel is flat.")
 
 
 def _signal_channels(recording: Recording) -> dict[int, str]:
@@ -169,7 +169,10 @@ def _set_types(
         best = max(left.values(), key=lambda c: (not c.counting, c.n_values))
         if why := content.reason(best):
             if name in picked:
-                warn(f"{file}: {name} was picked, but does not look like EEG ({why}).")
+                warn(
+                    "not_eeg",
+                    f"{file}: {name} was picked, but does not look like EEG ({why}).",
+                )
             else:
                 reasons[name] = why
                 new[name] = "misc"
@@ -201,9 +204,10 @@ def _rescale(name: str, recording: Recording, options: Options, size: float) -> 
         if 1.0 in recording.volts and unit == "1e-12":
             unit = "uV"
         warn(
+            "unit",
             f"{name}: the typical amplitude is {1e6 * size:.3g} µV, which is "
             f"implausible for EEG. If the file's numbers are in another unit, set "
-            f"units= (such as {unit}). Scores do not depend on it, but amplitudes do."
+            f"units= (such as {unit}). Scores do not depend on it, but amplitudes do.",
         )
     return size
 

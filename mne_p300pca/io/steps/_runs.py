@@ -8,9 +8,9 @@ import pandas as pd
 
 from ...core import (
     RATE_TOLERANCE,
-    collect_warnings,
     is_speller,
     list_markers,
+    noting_warnings,
     reading,
     warn,
 )
@@ -88,8 +88,9 @@ def check_targets(
         with reading(runs[0].description.file):
             matches(runs[0].marks.names, options.target)
     for run in lacking:
-        with collect_warnings(run.description.warnings):
+        with noting_warnings(run.description):
             warn(
+                "labels",
                 f"{run.description.file}: there is no marker {options.target!r}, so "
-                f"all its flashes are non-targets. {list_markers(run.marks.names)}"
+                f"all its flashes are non-targets. {list_markers(run.marks.names)}",
             )

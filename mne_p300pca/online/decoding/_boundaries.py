@@ -85,8 +85,9 @@ class CharacterBoundaries:
         else:
             if total >= len(speller.layout) or (total and self._marked):
                 warn(
+                    "no_symbol",
                     f"No symbol after {speller.text!r}: the character ended with "
-                    f"{sound} sound flashes of {total}, too few to decide."
+                    f"{sound} sound flashes of {total}, too few to decide.",
                 )
             speller.reset()
         self.n_ended += total > 0

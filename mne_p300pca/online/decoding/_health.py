@@ -9,10 +9,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from mne.utils import warn
 
 from ...classifiers import FEWEST_BINS, SOUND, MatchedFilter, bin_size, outliers
-from ...core import Array, Signature, bin_means
+from ...core import Array, Signature, bin_means, warn
 from ._buffer import DamagedError, SignalBuffer
 from ._quality import signal_quality
 
@@ -182,9 +181,17 @@ class ElectrodeWatch:
         names = np.array(self._signature.names)
         remedy = "It is left out." if mends else "This model cannot replace it."
         for name in names[self.bad & ~before]:
-            warn(f"The channel {name} is flat or noisy: check its electrode. {remedy}")
+            warn(
+                "bad_channel",
+                f"The channel {name} is flat or noisy: check its electrode. {remedy}",
+                channels=[name],
+            )
         for name in names[before & ~self.bad]:
-            warn(f"The channel {name} has recovered.")
+            warn(
+                "channel_recovered",
+                f"The channel {name} has recovered.",
+                channels=[name],
+            )
 
     def __setstate__(self, state: dict[str, object]) -> None:
         if "_verdicts" not in state:  # an earlier release knew no limits

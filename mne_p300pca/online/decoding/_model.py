@@ -18,7 +18,7 @@ from ...core import (
     Picks,
     Signature,
     check_number,
-    collect_warnings,
+    collect_problems,
     find_channel,
     listed,
     read_input,
@@ -39,20 +39,28 @@ def live_signature(model: Any, like: mne.BaseEpochs | None) -> Signature:
         )
     if signature.reference not in (None, AS_RECORDED):
         warn(
+            "unlike_training",
             f"The model was trained with another reference ({signature.reference}) "
-            "than an amplifier usually sends. Live samples must have the same one."
+            "than an amplifier usually sends. Live samples must have the same one.",
         )
     if signature.baseline is not None:
-        warn("The model was trained with a baseline, which live epochs do not get.")
+        warn(
+            "unlike_training",
+            "The model was trained with a baseline, which live epochs do not get.",
+        )
     if signature.band is None:
-        warn(f"The model was fitted on arrays: taking its filter to be {_USUAL}.")
+        warn(
+            "unlike_training",
+            f"The model was fitted on arrays: taking its filter to be {_USUAL}.",
+        )
         return replace(signature, band=_USUAL)
     band = signature.band
     if not band.causal and (band.l_freq or band.h_freq):
         warn(
+            "unlike_training",
             "The model was not trained on this causal filter, which delays the "
             "response, so it will do worse live. Train it on "
-            "read_flashes(causal='live') or causal=True, or with train --live."
+            "read_flashes(causal='live') or causal=True, or with train --live.",
         )
     return signature
 
@@ -125,7 +133,7 @@ class Scorer:
         smooth = np.random.default_rng(0).normal(0, 1e-6, shape).cumsum(axis=1)
         # A trial run warms the model up. Arrays are far faster than Epochs, but a
         # user's own step may insist on Epochs.
-        with collect_warnings([], silent=True):
+        with collect_problems(silent=True):
             try:
                 self(smooth)
             except (AttributeError, TypeError):

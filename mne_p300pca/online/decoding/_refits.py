@@ -245,7 +245,7 @@ class Refitter:
         try:
             learned = future.result()
         except (ValueError, MemoryError) as error:
-            warn(f"A refit failed, so the model stays as it is: {error}")
+            warn("fit_failed", f"A refit failed, so the model stays as it is: {error}")
             return False
         if self._proof > SURE and self.reliable:
             self._fallback = self.trained

@@ -23,7 +23,7 @@ from ...core import (
     Seed,
     as_code,
     check_number,
-    collect_warnings,
+    collect_problems,
     same_rate,
     warn,
 )
@@ -423,7 +423,7 @@ class OnlineSpeller:
         before = len(self.decisions)
         step = self._buffer.step
         self.filtered = np.empty((len(self._rows), samples.shape[1]))
-        with collect_warnings([]) as faults:
+        with collect_problems() as faults:
             self._queue(list(markers))
             self._score_finished()
             for start in range(0, samples.shape[1], step):
@@ -432,7 +432,7 @@ class OnlineSpeller:
                 chunk[self._excluded] = 0
                 self.filtered[:, part] = self._buffer.add(chunk)
                 self._score_finished()
-        self._events.extend(map(Fault, faults))
+        self._events.extend(Fault(f.message, f.code, f.channels) for f in faults)
         return self.decisions[before:]
 
     def next_flash(self) -> tuple[str, ...]:
@@ -526,7 +526,10 @@ class OnlineSpeller:
                 self._n_markers += 1
             elif code not in self._unknown:
                 self._unknown.append(code)
-                warn(f"Ignoring the unknown code {code!r}: it is not in the layout.")
+                warn(
+                    "input_ignored",
+                    f"Ignoring the unknown code {code!r}: it is not in the layout.",
+                )
 
     def _score_finished(self) -> None:
         while self._waiting:
@@ -618,7 +621,10 @@ class OnlineSpeller:
                 chance, kept = self._adapter.score(epoch, self._wiring.undone(before))
         except DamagedError as damage:
             if str(damage) != self._damage:
-                warn(f"Skipping flashes from {sample / self.sfreq:.1f} s: {damage}.")
+                warn(
+                    "flashes_skipped",
+                    f"Skipping flashes from {sample / self.sfreq:.1f} s: {damage}.",
+                )
             self._damage = str(damage)
             return None, None
         self._damage = None

@@ -100,17 +100,22 @@ class WiringWatch:
         return all(is_new) and not self.trouble
 
     def _tell(self) -> None:
+        channels = [name for fault in self.faults for name in fault.channels]
         if not self.faults:
-            warn("The leads are wired as in training again.")
+            warn("wiring", "The leads are wired as in training again.")
         elif self.trouble:
             warn(
+                "wiring",
                 f"It seems that {described(self.faults)}. Nothing is typed until the "
-                "leads are put right, or accepted as they are. Check the last words."
+                "leads are put right, or accepted as they are. Check the last words.",
+                channels=channels,
             )
         else:
             warn(
+                "wiring",
                 f"It seems that {described(self.faults)}. That is undone from now on. "
-                "Check the leads, and the last words."
+                "Check the leads, and the last words.",
+                channels=channels,
             )
 
 

@@ -121,7 +121,8 @@ class Amplifier:
         volts = [stream_volts(stated.get(row)) for row in self._rows]
         if None in volts:
             warn(
+                "unit",
                 "The stream states no known unit: taking microvolts. Set --units if "
-                "not."
+                "not.",
             )
         self._volts = np.array([size or 1e-6 for size in volts])

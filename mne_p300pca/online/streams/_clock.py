@@ -126,7 +126,10 @@ class Aligner:
         if not len(self._offsets):
             self._floor = min(self._floor, pending[0])
         if pending[0] < self._floor - RESTART - self._limit and len(self._offsets):
-            warn(f"The EEG clock jumped back by {self._floor - pending[0]:.3g} s.")
+            warn(
+                "timing",
+                f"The EEG clock jumped back by {self._floor - pending[0]:.3g} s.",
+            )
             self._waiting.clear()
             self._offsets = np.zeros(0)
             self._floor = np.inf
@@ -172,7 +175,7 @@ class Aligner:
 
     def _fill(self, step: float) -> Array:
         count = max(1, round(step / self._period))
-        warn(f"About {count} EEG samples were dropped.")
+        warn("gap", f"About {count} EEG samples were dropped.")
         if count > self._keep:  # only the clock needs to know how long it was
             self._offsets += (count - self._keep) * self._period
             self._floor += (count - self._keep) * self._period

@@ -105,4 +105,4 @@ class Link:
     def _tell_once(self, kind: str, message: str) -> None:
         if kind not in self._told:
             self._told.add(kind)
-            warn(message)
+            warn("stream", message)

@@ -131,7 +131,7 @@ class Inlet:
     def _tell(self, connected: bool) -> None:
         if connected != self.connected:
             news = "is back" if connected else "was lost. Waiting for it to restart"
-            warn(f"The stream {self.name!r} {news}.")
+            warn("stream", f"The stream {self.name!r} {news}.")
         self.connected = connected
         if connected:
             self._n_missed = 0
@@ -182,8 +182,9 @@ class UnixTime:
             self._told = True
             self._offset = offset
             warn(
+                "timing",
                 f"The stream {self._name!r} is stamped in Unix time: moved it to LSL's "
-                "clock."
+                "clock.",
             )
         if abs(offset - self._offset) > _STEPPED:
             self._offset = offset

@@ -104,16 +104,20 @@ class _Watch:
         streams = self._streams
         is_stalled = self._feed.is_stalled
         if is_stalled and not self._was_stalled:
-            warn(f"The stream {streams.eeg!r} has stalled: no sample for {_STALL:g} s.")
+            warn(
+                "stream",
+                f"The stream {streams.eeg!r} has stalled: no sample for {_STALL:g} s.",
+            )
         elif self._was_stalled and not is_stalled:
-            warn("EEG samples are arriving again.")
+            warn("stream", "EEG samples are arriving again.")
         self._was_stalled = is_stalled
 
         if not (is_stalled or self._told_lead) and self._feed.marker_lead > 6 * HISTORY:
             self._told_lead = True
             warn(
+                "timing",
                 f"Markers are stamped {self._feed.marker_lead:.0f} s ahead of the EEG. "
-                "Both streams must be stamped with LSL's clock."
+                "Both streams must be stamped with LSL's clock.",
             )
 
         if markers_connected:

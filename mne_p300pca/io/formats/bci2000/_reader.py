@@ -34,7 +34,10 @@ def read_bci2000(path: Path, options: Options) -> Recording:
     )
     n_samples, extra = divmod(path.stat().st_size - header.length, record.itemsize)
     if extra:
-        warn(f"{path}: the file is cut off within a sample; read {n_samples} samples.")
+        warn(
+            "damaged_file",
+            f"{path}: the file is cut off within a sample; read {n_samples} samples.",
+        )
     samples = np.fromfile(path, record, n_samples, offset=header.length)
     recording = _read_signal(header, samples["signal"])
 

@@ -58,7 +58,9 @@ def read_bigp3bci(path: Path, options: Options) -> Recording:
     marks.lit = [tuple(symbols[i] for i in np.flatnonzero(row)) for row in shown]
     marks.stimuli = np.array([bool(lit) for lit in marks.lit], bool)
     if n_dark := marks.lit.count(()):
-        warn(f"{path}: left out {n_dark} flashes that light no cell.")
+        warn(
+            "flashes_dropped", f"{path}: left out {n_dark} flashes that light no cell."
+        )
     if (hits := state("StimulusType")[onsets] > 0).any():
         marks.targets = hits
     # CurrentTarget counts the places of the matrix row by row, from 1.

@@ -162,7 +162,8 @@ def _split(path: Path, recording: Recording, header: EdfHeader) -> None:
     if len(gaps := np.flatnonzero(steps > 0.5 / sfreq) + 1):
         mark_joins(raw, gaps * size)
         warn(
+            "gap",
             f"{path}: the recording has {len(gaps)} gap(s). No filter or epoch will "
-            "cross them."
+            "cross them.",
         )
     recording.skipped = gaps * size, steps[gaps - 1]

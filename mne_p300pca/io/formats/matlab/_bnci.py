@@ -123,7 +123,10 @@ def _structured_part(run: dict[str, Any]) -> _Run:
         )
     onsets = rising_edges(codes)
     if n_odd := len(np.setxor1d(onsets, rising_edges(labels * (codes + 1)))):
-        warn(f"y and y_stim disagree on the start of {n_odd} flashes. Used y_stim.")
+        warn(
+            "sources_disagree",
+            f"y and y_stim disagree on the start of {n_odd} flashes. Used y_stim.",
+        )
     characters = find_bursts(onsets)
     if len(trials) and len(onsets):
         stated = np.searchsorted(np.sort(trials), onsets, "right").clip(min=1)

@@ -133,7 +133,10 @@ def _filled_columns(
             and name not in columns.left_out
             and not not_eeg(name)
         ):
-            warn(f"{path}: left out the column {name!r}, which holds no numbers.")
+            warn(
+                "input_ignored",
+                f"{path}: left out the column {name!r}, which holds no numbers.",
+            )
         columns.left_out[name] = "text" if column in rows.with_text else "mostly empty"
     if not signals:
         raise ValueError("It has no signal column.")
@@ -158,7 +161,7 @@ def _sample_rows(
     is_sample = np.ones(len(blank), bool)
     is_sample[alone] = False
     if is_sample[-1] and np.isnan(rows.values[dense, -1]).any():
-        warn(f"{path}: the last row is cut off, and was left out.")
+        warn("damaged_file", f"{path}: the last row is cut off, and was left out.")
         is_sample[-1] = False
     if not is_sample.any():
         raise ValueError("It has a header but no samples.")
@@ -185,7 +188,10 @@ def _timing(
             except ValueError:
                 if stated is None:
                     raise
-                warn(f"{path}: its timestamps are of no use, so gaps cannot be found.")
+                warn(
+                    "timing",
+                    f"{path}: its timestamps are of no use, so gaps cannot be found.",
+                )
                 return stated, None, np.zeros(0, int)
             near = (r for r in columns.vendor.rates if abs(clock.rate / r - 1) < 0.02)
             return (
@@ -210,8 +216,9 @@ def _counter_gaps(path: Path, counter: Array | None) -> Array:
     wraps = (counter[:-1] == np.nanmax(counter)) & (counter[1:] <= 1)
     if len(gaps := np.flatnonzero((np.diff(counter) != 1) & ~wraps) + 1):
         warn(
+            "gap",
             f"{path}: {len(gaps)} gap(s) in the count of samples, the first before "
-            f"sample {gaps[0] + 1}. No filter or epoch will cross them."
+            f"sample {gaps[0] + 1}. No filter or epoch will cross them.",
         )
     return gaps
 

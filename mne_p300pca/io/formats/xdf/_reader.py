@@ -104,7 +104,10 @@ def _read_eeg(path: Path, stream: Stream, options: Options) -> Recording:
     fields = stream.channels
     if len(fields) != len(data):
         if fields:
-            warn(f"{path}: it describes {len(fields)} of its {len(data)} channels.")
+            warn(
+                "sources_disagree",
+                f"{path}: it describes {len(fields)} of its {len(data)} channels.",
+            )
         fields = [{}] * len(data)
     names = [f.get("label") or f"Ch{n}" for n, f in enumerate(fields, start=1)]
     kinds = [field.get("type", "").lower() for field in fields]

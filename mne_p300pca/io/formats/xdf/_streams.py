@@ -122,7 +122,9 @@ def _logged(path: Path) -> Iterator[None]:
     finally:
         logger.removeFilter(keep)
     if any(record.levelno >= logging.ERROR for record in told):
-        warn(f"{path}: a part of the file is damaged, and was left out.")
+        warn(
+            "damaged_file", f"{path}: a part of the file is damaged, and was left out."
+        )
 
 
 def _whole_chunks(path: Path) -> bytes:
@@ -142,7 +144,10 @@ def _whole_chunks(path: Path) -> bytes:
     while at < len(content):
         length, start = _count(content, at)
         if length < 2 or start + length > len(content):
-            warn(f"{path}: the file is cut off or damaged; read its first {at} bytes.")
+            warn(
+                "damaged_file",
+                f"{path}: the file is cut off or damaged; read its first {at} bytes.",
+            )
             return content[:at]
         tag = content[start]
         stream = content[start + 2 : start + 6]
