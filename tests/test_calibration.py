@@ -34,6 +34,7 @@ def quick(epochs):
     return p3.evaluate(epochs, make_pipeline(p3.DWTFeatures(), lda), n_folds=5)
 
 
+@pytest.mark.slow
 def test_without_an_effect_the_auc_is_a_half_though_pooled_folds_give_less():
     results = [p3.evaluate(oddball(100, 11, 0, seed), n_folds=5) for seed in range(50)]
     assert np.mean([r.auc for r in results]) == pytest.approx(0.5, abs=0.04)
@@ -42,6 +43,7 @@ def test_without_an_effect_the_auc_is_a_half_though_pooled_folds_give_less():
     assert sum(r.auc > r.chance_auc for r in results) <= 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("microvolts", [0, 6, 12])
 def test_the_interval_holds_the_mean_auc(microvolts):
     results = [quick(oddball(100, 25, microvolts, seed)) for seed in range(100)]
@@ -65,6 +67,7 @@ def test_neighbours_that_are_alike_raise_the_chance_limit():
     assert limits[1] / limits[0] == pytest.approx(np.sqrt(3.4), rel=0.25)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:No component")
 @pytest.mark.parametrize(("n", "added"), [(20, 1), (120, 1), (40, 0)])
 def test_changes_between_conditions_come_back_within_their_intervals(n, added):

@@ -252,6 +252,7 @@ def test_cross_validation_agrees(estimator, epochs, y):
         assert_close(cross_val_score(model, X, y, **options), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [plain, lambda e: e, lambda e: e.get_data() * 1e6])
 def test_grid_search_in_parallel_with_memory(kind, epochs, y, tmp_path):
     def search(X, n_jobs, memory):

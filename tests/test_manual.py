@@ -39,6 +39,7 @@ def desk(data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.stem
 )
@@ -50,6 +51,7 @@ def test_the_code_runs(page, desk):
             assert repr(eval(call, names)) == shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "bash")], ids=lambda p: p.stem
 )

@@ -75,6 +75,7 @@ TELLING = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*inplace keyword")
 @pytest.mark.parametrize("seed", range(30))
 def test_operations_in_any_order(seed, known, runs, tmp_path):

@@ -20,6 +20,7 @@ def simulate(text="BRAIN", layout=None, **options):
     return p3.simulate_speller(text, layout, random_state=0, **options)
 
 
+@pytest.mark.slow
 def test_in_a_browser(tmp_path):
     api = pytest.importorskip("playwright.sync_api")
     browser = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)

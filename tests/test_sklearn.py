@@ -68,6 +68,7 @@ def test_estimators_of_signals(estimator, monkeypatch):
     assert sum(r["status"] == "passed" for r in results) > 30
 
 
+@pytest.mark.slow
 def test_grid_search_on_a_dask_cluster(train):
     distributed = pytest.importorskip("dask.distributed")
     search = GridSearchCV(

@@ -45,6 +45,7 @@ def call(scene):
     return Attention("<call>" if board is None else next(iter(board.labels)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_events_in_any_order(learned, seed, monkeypatch):
     rng = np.random.default_rng(seed)

@@ -36,6 +36,7 @@ def spoil(desk, change):
     return lambda: setattr(desk.head, "pull", pull)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_model", [False, True])
 def test_a_cap_without_contact_stops_everything_and_sounds_the_alarm(model, has_model):
     desk = Desk(None, "HELLO", model if has_model else None)

@@ -23,6 +23,7 @@ def statuses(desk):
     return {state["status"] for state in desk.states}
 
 
+@pytest.mark.slow
 def test_a_conversation(learned, tmp_path, capsys):
     script = "HI<speak><call><clear>OK<sleep><wake>GO<speak>"
     desk = Desk(tmp_path / "s", script, learned)
@@ -53,6 +54,7 @@ def test_a_costly_command_needs_a_yes(learned, command, answer):
     assert desk.keys["kind"] == "keyboard"
 
 
+@pytest.mark.slow
 def test_asleep_it_flashes_little_and_does_nothing(learned):
     desk = Desk(None, "A<sleep>", learned)
     desk.say("start")
@@ -63,6 +65,7 @@ def test_asleep_it_flashes_little_and_does_nothing(learned):
     assert desk.n_flashes - before < 900
 
 
+@pytest.mark.slow
 def test_it_falls_asleep_when_nobody_attends(learned):
     desk = Desk(None, "A", learned)
     desk.say("start")

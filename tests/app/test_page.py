@@ -30,7 +30,7 @@ sync_api = pytest.importorskip("playwright.sync_api")
 expect = sync_api.expect
 expect.set_options(timeout=90_000)
 # A session that is cut off leaves its last flashes without their samples.
-pytestmark = pytest.mark.filterwarnings("ignore:.*runs past an end")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*runs past an end")]
 QUICK = ["--interval", 0.1, "--pause", 0.5]
 
 

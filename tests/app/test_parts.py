@@ -80,6 +80,7 @@ def test_any_layout_has_a_grid_and_takes_a_text():
         symbols_in("maybe", menu)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "language",
     LANGUAGES.split(),

@@ -154,6 +154,7 @@ def test_bad_messages_end_the_connection_and_not_the_server(server, messages):
     assert fetch(server.address)[0] == 200
 
 
+@pytest.mark.slow
 def test_a_page_that_stops_answering_makes_room(server):
     async def page(client):
         async with connect(client, server) as link:

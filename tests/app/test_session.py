@@ -90,6 +90,7 @@ def test_each_flash_is_at_its_sample_and_published(first):
         assert abs(1000 + flash["onset"] - stamp) <= 0.51 / 120
 
 
+@pytest.mark.slow
 def test_the_next_session_starts_from_the_model_and_completes_words(learned, tmp_path):
     desk = Desk(tmp_path / "s", "THANK YOU VERY MUCH", learned, seed=1)
     assert desk.type()
@@ -142,6 +143,7 @@ def test_nothing_flashes_before_a_start(learned, tmp_path):
     assert {verdict for _, verdict, _ in desk.quality["channels"]} == {"good"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "remedy", "said"),
     [

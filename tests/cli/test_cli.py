@@ -44,6 +44,7 @@ def test_demo(run, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_spells_ham_and_pie(run, data):
     known, new = (sorted(data.glob(f"bci2-iib/AAS01{s}R*.mat")) for s in ("[01]", "2"))
     assert run("spell", "--train", *known, "--test", *new)[:2] == (0, "HAM\nPIE\n")
@@ -133,6 +134,7 @@ def test_evaluate_prints_only_json(run, matrix, tmp_path):
     assert "bits/min" in run("evaluate", *files)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pattern", "options", "least"),
     [

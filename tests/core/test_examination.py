@@ -102,6 +102,7 @@ def test_flashes_and_labels_that_cannot_be(run, tmp_path):
     assert "separate stretches" in findings(save(path, raw, onsets, np.sort(hits)))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("always")
 def test_every_command_tells(run, tmp_path, capsys):
     raw, onsets, _, hits = run

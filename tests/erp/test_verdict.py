@@ -35,6 +35,7 @@ def stimuli(seed, sizes=(), n=90, step=60, latency=0.4, names=("Fz", "Cz", "Pz",
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "step"), [(30, 60), (240, 4)], ids=["5 targets", "overlap"]
 )
@@ -62,6 +63,7 @@ def test_an_inverted_wave_is_named_and_an_early_one_is_no_p300():
     assert sum(early) <= 3
 
 
+@pytest.mark.slow
 def test_not_found_says_what_would_have_been():
     none = p3.detect_p300(stimuli(1))
     assert "does not show that there is none" in str(none)
@@ -113,12 +115,14 @@ def test_which_stimulus(sizes, answer, words):
     assert words in ranking_lines(table)[0]
 
 
+@pytest.mark.slow
 def test_the_best_of_six_is_allowed_for():
     best = [p3.find_attended(stimuli(k, n=36))["p_value"].iloc[0] for k in range(40)]
     assert np.sum(np.array(best) <= 0.05) <= 5
     assert np.mean(best) > 0.38
 
 
+@pytest.mark.slow
 def test_a_symbol_of_a_matrix():
     table = p3.find_attended(p3.simulate_speller("K", sfreq=64, random_state=0), "lit")
     assert table.index[table["attended"]].tolist() == ["K"]

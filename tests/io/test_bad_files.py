@@ -193,6 +193,7 @@ def test_a_fif_file_that_leads_in_a_circle(tmp_path, name):
             p3.read_flashes(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_mutated_file_is_read_or_named(name, tmp_path):
     path, (write, options) = tmp_path / name, WRITERS[name]

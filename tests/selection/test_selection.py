@@ -109,6 +109,7 @@ def test_nested_selection_on_permuted_labels_gives_chance():
     )
 
 
+@pytest.mark.slow
 def test_eight_channels_of_real_eeg_are_nearly_enough(iib):
     known, new = iib["session < 12"], iib["session == 12"]
     rest = p3.ChannelScaler(), p3.DWTFeatures(), p3.BLDA()

@@ -35,6 +35,7 @@ def test_performance_index():
         p3.performance_index(np.ones((2, 3)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_spiky", [0, 8, 4])
 def test_separates_every_kind_of_source(n_spiky):
     mixtures = [mixture(n_spiky, seed) for seed in range(7)]

@@ -38,6 +38,7 @@ def select(speller, response, rng, separation=1.0, bias=0.0, spread=1.0):
     return decision and decision.symbol
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The scores are unlike")
 @pytest.mark.parametrize("flashes", ["adaptive", "rows"])
 @pytest.mark.parametrize("fault", [{"bias": 0.25}, {"bias": 1.0}, {"spread": 3.0}])

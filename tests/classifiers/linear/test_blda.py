@@ -70,6 +70,7 @@ def test_probabilities_hold_on_new_data():
     np.testing.assert_array_equal(model.predict(X), chance > 0.5)
 
 
+@pytest.mark.slow
 def test_the_papers_pipeline_on_held_out_sessions(iib):
     aucs, right = [], []
     for session in (10, 11, 12):

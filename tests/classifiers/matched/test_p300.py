@@ -55,6 +55,7 @@ def test_too_few_targets(train):
         p3.P300Classifier().fit(train[:9], np.arange(9) == 0)
 
 
+@pytest.mark.slow
 def test_held_out_sessions_of_real_eeg(iib):
     short, long, stopped = [], [], []
     for session in (10, 11, 12):

@@ -100,6 +100,7 @@ def test_a_file_with_jitter_and_with_a_loss(shape, seed):
     assert abs(clock.gaps - at).max() <= 0.1 * rate
 
 
+@pytest.mark.slow
 @each
 @pytest.mark.parametrize("seed", range(5))
 def test_a_stream_with_jitter_and_with_a_loss(shape, seed):

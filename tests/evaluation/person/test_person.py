@@ -44,6 +44,7 @@ def test_a_speller_and_an_oddball(train):
     assert plain.auc == pytest.approx(result.auc)
 
 
+@pytest.mark.slow
 def test_recordings_without_a_response_stay_below_the_chance_limit():
     options = {"amplitude": 0, "n_repetitions": 4, "sfreq": 64, "ch_names": NAMES}
     results = [

@@ -59,6 +59,7 @@ def compare(model, grid, X, y, groups, scoring, **more):
     return ours
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "grid"),
     [
@@ -118,6 +119,7 @@ def test_the_scores_are_those_of_grid_search(model, grid, epochs):
     assert_close(epochs, before, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["array", "plain"])
 @pytest.mark.parametrize("scoring", [None, ["roc_auc", "accuracy"]])
 def test_other_inputs(kind, scoring, epochs):

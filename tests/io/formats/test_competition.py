@@ -81,6 +81,7 @@ def test_competition3_layout(data, tmp_path):
     assert_close(p3.read_flashes(tmp_path / "step.mat"), p3.read_flashes(path), 1e-4)
 
 
+@pytest.mark.slow
 def test_the_script_for_competition3_runs_on_its_layout(data, tmp_path):
     runs = data / "bci2-iib"
     write_competition3(

@@ -41,6 +41,7 @@ def good():
     return p3.P300Classifier().fit(known, labels(known))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"language": "en", "idle": True}])
 def test_from_nothing_it_corrects_itself_and_speeds_up(options):
     speller = blank(**options)
@@ -79,6 +80,7 @@ def test_a_weak_model_improves_and_is_itself_unchanged():
     assert auc(weak, new) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("used", ["", "HELLO"])
 @pytest.mark.parametrize("scale", [1, 5])
 def test_looking_away_and_artefacts_do_not_ruin_a_model(good, used, scale):
@@ -89,6 +91,7 @@ def test_looking_away_and_artefacts_do_not_ruin_a_model(good, used, scale):
     assert auc(speller.model, new) > auc(good, new) - 0.02
 
 
+@pytest.mark.slow
 def test_a_bounded_history_follows_a_drift(good, monkeypatch):
     monkeypatch.setattr(_refits, "MOST_FLASHES", 600)
     speller = p3.OnlineSpeller(good, None, None, 8, adapt=True)

@@ -44,6 +44,7 @@ def on_pz(value):
     return spoil
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adapt", [False, True])
 @pytest.mark.parametrize("value", [0.0, 0.02, np.nan, "noise"])
 def test_a_channel_fails_and_recovers(good, value, adapt):
@@ -86,6 +87,7 @@ def test_an_excluded_channel_need_not_be_in_the_stream(good):
     assert (speller.text, speller.bad_channels) == ("HI", ["Pz"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("late", [-0.2, -0.1, 0.1, 0.2])
 def test_a_delay_is_followed_within_two_characters(good, late):
     speller = p3.OnlineSpeller(good, None, 0.99, 8, adapt=True)
@@ -97,12 +99,14 @@ def test_a_delay_is_followed_within_two_characters(good, late):
     assert speller.text[:2] + speller.text[4:] == "ABEF"
 
 
+@pytest.mark.slow
 def test_looking_away_changes_no_delay(good):
     speller = p3.OnlineSpeller(good, None, 0.95, 8, adapt=True, idle=True)
     feed(speller, "A" * 10, amplitude=0)
     assert (speller.text, speller.delay) == ("", 0)
 
 
+@pytest.mark.slow
 def test_an_abrupt_change_is_followed(good):
     speller = p3.OnlineSpeller(good, None, None, 8, adapt=True)
     feed(speller, "ABCD")
@@ -110,6 +114,7 @@ def test_an_abrupt_change_is_followed(good):
     assert speller.text[-3:] == "JKL"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adapt", [False, True])
 @pytest.mark.parametrize("kind", ["inverted", "swapped", "gain"])
 def test_a_certain_wiring_fault_is_undone_and_not_learned(good, kind, adapt):

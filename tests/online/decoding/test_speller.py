@@ -148,6 +148,7 @@ def test_the_buffer_is_bounded():
     assert sizes[-1] < sizes[1] + 20
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Skipping flashes")  # AF7 saturates in PIE
 @pytest.mark.parametrize("confidence", [None, 0.99])
 def test_spells_ham_and_pie(confidence, data):

@@ -90,6 +90,7 @@ class Amplifier:
         time.sleep(0.5)
 
 
+@pytest.mark.slow
 def test_a_player_in_another_process(files, streams, capsys):
     published = []
 
@@ -108,6 +109,7 @@ def test_a_player_in_another_process(files, streams, capsys):
     assert published == list("HAM")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="SIGINT is POSIX")
 def test_ctrl_c_keeps_the_text(files):
     replay = ["--replay", *files[0][1:], "--speed", "3"]
@@ -127,6 +129,7 @@ def test_ctrl_c_keeps_the_text(files):
     assert err.splitlines()[-1] == "Stopped by Ctrl-C."
 
 
+@pytest.mark.slow
 def test_the_simulator_in_one_command(capsys):
     assert (
         main(["online", "--replay", "--speed", "60", "--menu", "yes", "no", "help"])
@@ -137,6 +140,7 @@ def test_the_simulator_in_one_command(capsys):
     assert lines[-1] == "Text: yes no help"
 
 
+@pytest.mark.slow
 def test_a_stream_that_drops_samples_restarts_and_stalls(live_model, streams):
     amplifier, speller = (
         Amplifier(streams),
@@ -164,6 +168,7 @@ def test_a_stream_that_drops_samples_restarts_and_stalls(live_model, streams):
     assert speller.text == "HAM"
 
 
+@pytest.mark.slow
 def test_an_unknown_unit_and_a_stop_marker_by_its_number(live_model, streams):
     amplifier = Amplifier(streams, unit="unknown")
     amplifier.data *= 1e3
@@ -189,6 +194,7 @@ def test_an_unknown_unit_and_a_stop_marker_by_its_number(live_model, streams):
     assert speller.text == "HAM"
 
 
+@pytest.mark.slow
 def test_an_absent_stream_or_another_rate(files, streams, capsys):
     assert main([*files[1], "--timeout", "0.1", "-q"]) == 1
     assert f"error: No LSL stream named '{streams.eeg}'" in capsys.readouterr().err
@@ -205,6 +211,7 @@ def test_string_markers_arrive_whole(streams):
     assert samples == [["é <yes>"]]
 
 
+@pytest.mark.slow
 def test_from_nothing_it_publishes_revised_text_and_saves(streams, tmp_path, capsys):
     options = OPTIONS | {"n_repetitions": 8}
     session("BRAIN", **options)[0].save(tmp_path / "a_raw.fif")
