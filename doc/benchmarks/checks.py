@@ -13,7 +13,7 @@ from recordings import DATA, figures, held_out, splits, subjects, thirds
 
 import mne_p300pca as p3
 from mne_p300pca.core import Case, Signal, UnfilteredRun, descriptions_of, examine
-from mne_p300pca.io import _read
+from mne_p300pca.io.loading import _from_files, _load
 
 N_TRIALS = 4
 N_SHUFFLES = 10
@@ -169,7 +169,8 @@ def costs():
     def unchecked_run(paths):
         nothing = Mock()
         with (
-            patch.multiple(_read, cross_examine=nothing, _examine_together=nothing),
+            patch.object(_from_files, "cross_examine", nothing),
+            patch.multiple(_load, check_channels=nothing, check_epochs=nothing),
             patch.object(UnfilteredRun, "of_signal", nothing),
         ):
             checked_run(paths)

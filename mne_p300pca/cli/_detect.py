@@ -8,8 +8,9 @@ from typing import Any
 import mne
 
 from .. import io, viz
+from .._settings import DECODING, Settings
 from ..classifiers import read_classifier
-from ..core import as_code, is_response, is_speller, logger, marker_code
+from ..core import as_code, is_response, is_speller, logger, marker_code, warn
 from ..erp import detect_p300, find_attended, ranking_lines
 from ._options import (
     FILE_OPTIONS,
@@ -35,8 +36,7 @@ def detect(args: Namespace, say: Say) -> None:
         output_path(args, args.plot) if args.plot else free_name("p300-detect", ".png")
     )
     model = read_classifier(args.model) if args.model else None
-    options = (trained_with(model) if model else {}) | reader_options(args)
-    epochs, by = _read(args, options)
+    epochs, by = _read(args, trained_with(model) if model else DECODING)
     without_windows()
     if by is None:
         verdict = detect_p300(epochs, model=model)
@@ -60,14 +60,13 @@ def detect(args: Namespace, say: Say) -> None:
     logger.info(f"Wrote the plot {path}")
 
 
-def _read(
-    args: Namespace, options: dict[str, Any]
-) -> tuple[mne.BaseEpochs, str | None]:
+def _read(args: Namespace, defaults: Settings) -> tuple[mne.BaseEpochs, str | None]:
     """Return the epochs, and the column of the candidates if there are no labels."""
+    options = reader_options(args)
     stimuli = [as_code(name) for name in args.stimuli or ()]
-    if stimuli and (args.target or args.text or options["layout"]):
+    if stimuli and (args.target or args.text or "layout" in options):
         raise ValueError("--stimuli is for files without labels or a layout.")
-    if not (stimuli or args.target or options["layout"]):
+    if not (stimuli or args.target or args.text or "layout" in options):
         with in_flags():
             files = io.inspect(args.files, **given(args, *FILE_OPTIONS))
         if any(
@@ -75,9 +74,15 @@ def _read(
         ):
             stimuli = _likely_stimuli(files, args.nontarget)
     if stimuli:
+        if args.stimuli and args.nontarget:
+            warn(
+                "not_applied", "--nontarget was not applied: --stimuli names them all."
+            )
+        options.pop("nontarget", None)
         with in_flags():
-            return io.read_stimuli(args.files, stimuli, **_for_stimuli(options)), "code"
-    epochs = read_files(args.files, options)
+            trials = io.load(args.files, options, defaults, io.Needs(markers=stimuli))
+        return trials.epochs, "code"
+    epochs = read_files(args.files, options, defaults)
     known = epochs.metadata["target"].notna()
     if known.any():
         return epochs[known.to_numpy()], None
@@ -102,8 +107,3 @@ def _likely_stimuli(files: list[io.Description], named: list[str] | None) -> lis
     listing = ", ".join(str(marker_code(name)) for name in names)
     logger.info(f"The stimuli are taken to be {listing}. --stimuli names others.")
     return names
-
-
-def _for_stimuli(options: dict[str, Any]) -> dict[str, Any]:
-    labels = ("target", "nontarget", "text", "layout", "n_repetitions")
-    return {name: value for name, value in options.items() if name not in labels}

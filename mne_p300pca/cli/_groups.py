@@ -4,6 +4,8 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
+from .._settings import DECODING, WINDOW, Settings
+
 #: The default of an option for which None is a value.
 NOT_GIVEN = object()
 LOOKS = ("grey", "colour", "faces")
@@ -16,15 +18,15 @@ class _Baseline(argparse.Action):
         args.baseline = None if values == [None] else tuple(values)
 
 
-def add_filter(
-    parser: argparse.ArgumentParser, usual: tuple[float, ...] = (0.5, 20, 0, 0.8)
-) -> None:
-    """Add the options of the filter, the window and the cleaning."""
+def add_filter(parser: argparse.ArgumentParser, usual: Settings = DECODING) -> None:
+    """Add a flag for each of the settings. Only those given are in the arguments."""
     group = parser.add_argument_group(
         "filter and window", argument_default=argparse.SUPPRESS
     )
     add = group.add_argument
-    low, high, start, end = usual
+    low, high, start, end = (
+        f"{getattr(usual, n):g}" for n in ("l_freq", "h_freq", *WINDOW)
+    )
     add(
         "--l-freq", type=number_or_none, metavar="HZ", help=f"low edge, or none ({low})"
     )
@@ -36,6 +38,11 @@ def add_filter(
     )
     add("--tmin", type=float, metavar="S", help=f"start of an epoch ({start})")
     add("--tmax", type=float, metavar="S", help=f"end of an epoch ({end})")
+    add(
+        "--proj",
+        action=argparse.BooleanOptionalAction,
+        help=f"apply the projectors of an MNE file ({'yes' if usual.proj else 'no'})",
+    )
     add("--reference", nargs="+", metavar="CHANNEL", help="average, or some channels")
     add(
         "--baseline",

@@ -4,7 +4,7 @@ import secrets
 import threading
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -53,6 +53,9 @@ def online(args: Namespace, say: Say) -> None:
         )
     if args.save and not args.adapt:
         raise ValueError("--save needs --adapt: without it, nothing is learned.")
+    if not replaying:
+        chosen = ["exclude"] if args.model else ["picks", "exclude"]
+        _warn_of_unused(args, ["ch_names", "units", *chosen])
     save = output_path(args, args.save) if args.save else None
     model = args.model and read_classifier(args.model)
     language = language_from(args)
@@ -95,12 +98,19 @@ def online(args: Namespace, say: Say) -> None:
             player.add_done_callback(_tell_failure)
         eeg = None
         if model is None:
-            chosen = {} if replaying else given(args, "picks", "exclude")
-            eeg = Amplifier(replace(streams.source, **chosen))
+            channels = {} if replaying else given(args, "picks", "exclude")
+            eeg = Amplifier(replace(streams.source, **channels))
             speller = make_speller(ch_names=eeg.ch_names, sfreq=eeg.sfreq)
         if save is not None:
             stack.callback(_save, speller, save, args.overwrite)
         _spell_live(speller, run_session(speller, streams, eeg), say)
+
+
+def _warn_of_unused(args: Namespace, used: Sequence[str] = ()) -> None:
+    """Name the options of files that were given, where no file is replayed."""
+    for name in (*FILE_OPTIONS, "n_repetitions"):
+        if getattr(args, name) and name not in used:
+            warn("not_applied", f"{name}= was not applied: no file is replayed.")
 
 
 def _spell_live(
@@ -181,6 +191,7 @@ def _tape(
                 with suppress(ValueError):  # a file's own layout goes before a model's
                     return read_tape(files, None, marks, args.n_repetitions, options)
             return read_tape(files, layout, marks, args.n_repetitions, options)
+    _warn_of_unused(args, ["exclude"] if getattr(args, "model", None) else [])
     layout = layout or STANDARD_MATRIX
     text = list("HELLO") if set("HELLO") <= set(layout.symbols) else layout.symbols[:5]
     say(f"Replaying simulated EEG, in which {as_text(text)} is attended.")

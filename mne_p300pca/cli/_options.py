@@ -3,48 +3,48 @@
 import argparse
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sklearn.pipeline import make_pipeline
 
+from .._settings import DECODING, FILTER, SETTINGS, WINDOW, Settings
 from ..classifiers import BLDA, P300Classifier
 from ..core import (
     AVERAGE,
+    WITH_PROJECTORS,
     ChannelScaler,
     Layout,
     SliceableEpochs,
+    TargetRate,
     check_writable,
     parse_json,
-    parts_of,
     read_text,
     reading,
 )
 from ..features import DWTFeatures
-from ..io import read_flashes
-from ..language import LanguageModel
+from ..io import FILE_KEYWORDS, STORE, ResultsFolder, load, parts_of
 from ..pipelines import channel_selectors, make_perseh_pipeline
+
+if TYPE_CHECKING:
+    from ..language import LanguageModel
 
 #: Prints a line of results.
 Say = Callable[[str], None]
 
-#: Left out of the arguments unless given, so that a model file can set them.
-FILTER_OPTIONS = ("l_freq", "h_freq", "tmin", "tmax", "causal", "baseline")
-CLEANING_OPTIONS = ("reference", "reject", "decim")
-FILE_OPTIONS = (
-    *("ch_names", "picks", "exclude", "sfreq", "units", "eeg_stream"),
-    *("marker_column", "stim_channel", "marker_stream", "events", "delay"),
-)
+#: The steps that a model fixes.
+MODEL_OPTIONS = (*FILTER, *WINDOW, "baseline")
+LABEL_OPTIONS = ("text", "layout", "target", "nontarget", "n_repetitions")
+FILE_OPTIONS = tuple(name for name in FILE_KEYWORDS if name not in LABEL_OPTIONS)
 _KEYWORD = re.compile(
-    rf"\b({'|'.join(FILE_OPTIONS)}|n_repetitions|layout|text|target|nontarget|task"
-    r"|reference|baseline|reject|tmin|groups|min_trials|by)="
-    r"( \(--\w+\))?"
+    rf"\b({'|'.join(FILE_KEYWORDS + SETTINGS)}|task|groups|min_trials|by)=( \(--\w+\))?"
 )
 
 
-def language_from(args: argparse.Namespace) -> LanguageModel | None:
+def language_from(args: argparse.Namespace) -> "LanguageModel | None":
     """Return the language model that the options give."""
     model = None if args.language_model == "none" else args.language_model
     language = args.language or ("en" if model else None)
@@ -53,6 +53,8 @@ def language_from(args: argparse.Namespace) -> LanguageModel | None:
             flag = "--own-texts" if args.own_texts else "--language-model"
             raise ValueError(f"{flag} needs --language.")
         return None
+    from ..language import LanguageModel
+
     return LanguageModel(language, map(Path, args.own_texts or ()), model)
 
 
@@ -79,22 +81,36 @@ def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def reader_options(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the keywords of ``read_flashes``."""
-    labels = ("target", "nontarget", "n_repetitions")
-    text = args.text[0] if args.text and len(args.text) == 1 else args.text
-    options = given(args, *FILTER_OPTIONS, *CLEANING_OPTIONS, *FILE_OPTIONS, *labels)
-    return {**options, "text": text, "layout": layout_from(args)}
+    """Return the keywords of ``read_flashes`` that were given.
+
+    A setting is in the arguments only if it was, so None switches its step off.
+    """
+    options = given(args, *FILE_KEYWORDS) | {"layout": layout_from(args)}
+    if args.text and len(args.text) == 1:
+        options["text"] = args.text[0]
+    options["delay"] = args.delay or None
+    said = {name: value for name, value in options.items() if value is not None}
+    return said | given(args, *SETTINGS)
 
 
-def trained_with(model: P300Classifier) -> dict[str, Any]:
-    """Return the reader's options that give the epochs that a model expects."""
+def trained_with(model: P300Classifier) -> Settings:
+    """Return the settings that give the epochs that a model expects."""
     signature = model.signature_
-    options = {"tmin": signature.times[0], "tmax": signature.times[-1]}
-    options |= vars(signature.band) if signature.band else {}
-    channels = (signature.reference or "").split(" and ")
+    settings = replace(
+        DECODING,
+        **(vars(signature.band) if signature.band else {}),
+        tmin=signature.times[0],
+        tmax=signature.times[-1],
+        decim=TargetRate(signature.rate),
+    )
+    reference, _, projectors = (signature.reference or "").partition(WITH_PROJECTORS)
+    channels = reference.split(" and ")
     if channels == [AVERAGE] or set(channels) <= set(signature.names):
-        options["reference"] = channels
-    return options | {"baseline": signature.baseline}
+        settings = replace(settings, reference=channels)
+    # A baseline that was cropped away cannot be taken from the model's window.
+    if signature.baseline and signature.baseline[0] >= signature.tmin - 1e-6:
+        settings = settings.updated(baseline=signature.baseline)
+    return replace(settings, proj=bool(projectors))
 
 
 def estimator_from(args: argparse.Namespace) -> Any:
@@ -125,10 +141,25 @@ def in_flags() -> Iterator[None]:
         raise ValueError(as_flags(str(error)).replace("a layout", hint, 1)) from error
 
 
-def read_files(files: list[str], options: dict[str, Any]) -> SliceableEpochs:
+def read_files(
+    files: list[str], options: dict[str, Any], defaults: Settings = DECODING
+) -> SliceableEpochs:
     """Read flashes, with errors that name the command line's options."""
     with in_flags():
-        return read_flashes(files, **options)
+        return load(files, options, defaults).epochs
+
+
+def results_folder(args: argparse.Namespace, names: Sequence[str]) -> ResultsFolder:
+    """Return the folder of a study's results, among whose files are some names.
+
+    A folder with files of those names and no people is more likely a slip than meant.
+    """
+    folder = ResultsFolder(args.output, args.command, args.overwrite)
+    is_new = not ((folder.path / STORE).is_dir() or folder.has_results())
+    if folder.path.is_dir() and is_new:
+        for name in names:
+            check_writable(folder.path / name, args.overwrite)
+    return folder
 
 
 def free_name(stem: str, suffix: str) -> Path:

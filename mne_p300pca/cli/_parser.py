@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .._names import DECISIONS, SPLITS
+from .._settings import MEASURING
 from .._version import __version__
 from ._groups import (
     add_files,
@@ -139,7 +140,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_folds(sub, "people")
 
     sub = command("erp", _add_measures, add_labels, add_layout, add_files)
-    add_filter(sub, (0.1, 30, -0.2, 0.8))
+    add_filter(sub, MEASURING)
     _add_people(sub)
     sub.add_argument(
         "--n-jobs", type=int, metavar="N", help="people to run at once (1)"

@@ -8,6 +8,7 @@ from typing import Any
 
 from .. import speller
 from .._names import SESSION_MODEL
+from .._settings import DECODING, Settings
 from ..classifiers import (
     P300Classifier,
     SelfTrainingP300,
@@ -41,7 +42,7 @@ from ..evaluation import evaluate, labelled, people_in, pooled_flashes, targets_
 from ..io import find_people, has_chosen_flashes, is_one_recording, is_typed
 from ..speller import as_typed, repetitions_needed
 from ._options import (
-    FILTER_OPTIONS,
+    MODEL_OPTIONS,
     Say,
     estimator_from,
     given,
@@ -69,6 +70,7 @@ def spell(args: Namespace, say: Say) -> None:
     language = language_from(args)
     model = None
     layout = None
+    defaults = DECODING
     if args.train:
         own = {"events": events[:n_train], **({"layout": None} if args.target else {})}
         known = labelled(read_files(args.train, {**options, **own}))
@@ -79,10 +81,10 @@ def spell(args: Namespace, say: Say) -> None:
     if path:
         model = read_classifier(path)
         layout = model.layout_
-        options.update(trained_with(model) | given(args, "reference"))
+        defaults = trained_with(model)
     options.update(text=None, target=None, nontarget=None)
     if model is None or args.adapt:
-        new = _read_speller(args.test, options, events[n_train:], layout)
+        new = _read_speller(args.test, options, defaults, events[n_train:], layout)
         _warn_if_trained_on(args.test, args.train)
         if isinstance(model, P300Classifier):
             if not args.ignore_wiring:
@@ -92,7 +94,7 @@ def spell(args: Namespace, say: Say) -> None:
             say(text)
         return
     for file, table in zip(args.test, events[n_train:], strict=True):
-        new = _read_speller([file], options, [table], layout)
+        new = _read_speller([file], options, defaults, [table], layout)
         _warn_if_trained_on([file], args.train)
         if isinstance(model, P300Classifier) and not args.ignore_wiring:
             mend_wiring(file, model, new)
@@ -111,9 +113,8 @@ def _training_flashes(files: list[str], options: dict[str, Any]) -> SliceableEpo
     folder = Path(files[0]).expanduser()
     if len(files) > 1 or is_one_recording(folder) or is_typed(folder):
         return labelled(read_files(files, options))
-    chosen = {name: value for name, value in options.items() if value is not None}
     with in_flags():
-        return pooled_flashes(find_people(folder, None, None), chosen, thin=False)
+        return pooled_flashes(find_people(folder, None, None), options, thin=False)
 
 
 def train(args: Namespace, say: Say) -> None:
@@ -125,7 +126,12 @@ def train(args: Namespace, say: Say) -> None:
     if args.n_channels is not None:  # the last step finds its channels by name
         model = model[-1]
         say(f"Channels: {' '.join(model.ch_names_)}")
-    model.layout_ = options["layout"] or model.layout_
+    model.layout_ = options.get("layout") or model.layout_
+    if options.get("causal") and options.get("decim", 1) != 1:
+        warn(
+            "unlike_training",
+            "A live speller does not decimate, so it cannot use a model with --decim.",
+        )
     model.save(args.output, overwrite=args.overwrite)
     say(f"Wrote {args.output}, trained on {len(epochs)} flashes.")
     trained = model.to_stored().trained
@@ -169,7 +175,7 @@ def _session_model(args: Namespace) -> Path | None:
     """
     path = Path(args.test[0]).expanduser()
     folder = path if path.is_dir() else path.parent
-    if given(args, *FILTER_OPTIONS) or not has_chosen_flashes(path):
+    if given(args, *MODEL_OPTIONS) or not has_chosen_flashes(path):
         return None
     if not (folder / SESSION_MODEL).is_file():
         return None
@@ -178,8 +184,10 @@ def _session_model(args: Namespace) -> Path | None:
 
 
 def _refuse_training_options(args: Namespace) -> None:
-    fixed = [*given(args, *FILTER_OPTIONS)] if args.model else []
+    fixed = [*given(args, *MODEL_OPTIONS)] if args.model else []
     fixed += [n for n in ("method", "n_channels", "text", "target") if getattr(args, n)]
+    if args.nontarget:
+        warn("not_applied", "--nontarget was not applied: it needs --train.")
     if fixed:
         name = "live" if vars(args).get(fixed[0]) == "live" else fixed[0]
         why = "does not go with --model" if args.model else "needs --train"
@@ -187,15 +195,20 @@ def _refuse_training_options(args: Namespace) -> None:
 
 
 def _read_speller(
-    files: list[str], options: dict[str, Any], events: list[Any], layout: Layout | None
+    files: list[str],
+    options: dict[str, Any],
+    defaults: Settings,
+    events: list[Any],
+    layout: Layout | None,
 ) -> SliceableEpochs:
     """Read flashes to spell, with the model's layout if they have none."""
-    causal = not _SAVED.search(files[0]) and options.get("causal", False)
-    options = {**options, "causal": causal, "events": events}
-    if layout is not None and options["layout"] is None:
+    options = {**options, "events": events}
+    if _SAVED.search(files[0]):  # the gate says so if they had another filter
+        options.pop("causal", None)
+    if layout is not None and "layout" not in options:
         try:
             with collect_problems(silent=True) as told:
-                new = read_files(files, options)
+                new = read_files(files, options, defaults)
         except ValueError:
             new = None
         if new is not None and is_speller(new.metadata):
@@ -204,7 +217,7 @@ def _read_speller(
             return new
         logger.info("Taking the model's layout.")
         options["layout"] = layout
-    new = read_files(files, options)
+    new = read_files(files, options, defaults)
     if not is_speller(new.metadata):
         raise ValueError(
             f"{files[0]}: To spell, it needs --matrix, --menu or --layout."

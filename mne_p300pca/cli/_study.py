@@ -3,30 +3,27 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ..core import check_writable
 from ..evaluation import evaluate_study
-from ..report import make_study_report, study_lines
+from ..report import REPORT, study_lines, study_page
 from ._options import (
     Say,
     as_flags,
     estimator_from,
     in_flags,
     reader_options,
+    results_folder,
     without_windows,
 )
 
 
 def study(args: Namespace, say: Say) -> None:
     """Evaluate every person of a study; run it again to resume."""
-    folder = Path(args.output).expanduser()
-    if folder.is_dir() and not (folder / "people").is_dir():
-        for name in ("people.csv", "report.html"):
-            check_writable(folder / name, args.overwrite)
+    folder = results_folder(args, ("people.csv", REPORT))
     methods = {
         name: estimator_from(Namespace(method=name, n_channels=args.n_channels))
         for name in args.method or ["p300"]
     }
-    options = {k: v for k, v in reader_options(args).items() if v is not None}
+    options = reader_options(args)
     with in_flags():
         table = evaluate_study(
             args.folder,
@@ -41,7 +38,8 @@ def study(args: Namespace, say: Say) -> None:
         )
     without_windows()
     settings = {"Study": Path(args.folder).resolve().name, **methods, **options}
-    make_study_report(table, folder / "report.html", settings=settings, overwrite=True)
+    folder.add(study_page(table, settings=settings).files())
+    folder.write()
     for row in table.to_dict("records"):
         if isinstance(row["error"], str):
             say(f"{row['person']}: not evaluated. {as_flags(row['error'])}")
@@ -54,6 +52,6 @@ def study(args: Namespace, say: Say) -> None:
             )
             say(f"{row['person']}: AUC {row['auc']:.3f}{across}{doubt}")
     say("\n".join(study_lines(table)))
-    say(f"Wrote {folder / 'people.csv'} and {folder / 'report.html'}")
+    say(f"Wrote {folder.written['people.csv']} and {folder.written[REPORT]}")
     if table["auc"].isna().all():
         raise ValueError("Nobody could be evaluated.")

@@ -8,7 +8,6 @@ from .estimators._labels import read_labels
 from .estimators._sharing import Sharing, sharing_of
 from .estimators._signature import Signature
 from .estimators._transformers import ChannelScaler, EpochsToArray
-from .examination._damage import damaged_epochs, huge_waves, without_damage
 from .examination._examine import (
     Case,
     UnfilteredRun,
@@ -17,7 +16,15 @@ from .examination._examine import (
     pooled_strengths,
 )
 from .examination._order import apart_finding, below_chance, classes_lie_apart
-from .examination._repeats import copied_epochs
+from .examination._repeats import copied_epochs, epoch_prints
+from .examination._signal import (
+    bad_channels,
+    check_signal,
+    flat_channels,
+    implausible,
+    implausible_finding,
+    warn_of_channels,
+)
 from .examination._timing import CLEAR, LAGS, SOUND_LAGS
 from .flashes._account import Tally
 from .flashes._character import ERASE, KEY_PRIORS, KEY_TEXTS, Character, characters_in
@@ -63,6 +70,17 @@ from .flashes._layout import (
     layout_from_fields,
     layout_to_fields,
 )
+from .flashes._record import (
+    BY_OTHERS,
+    IMPLAUSIBLE,
+    INCOMPLETE,
+    MARKED,
+    REJECTED,
+    Record,
+    attach_record,
+    record_of,
+    stored_record,
+)
 from .flashes._signal import Signal, annotation_samples, map_pieces, whole_channels
 from .flashes._table import (
     PAUSE,
@@ -91,9 +109,10 @@ from .signals._channels import (
     make_info,
     not_eeg,
     pick_channels,
+    retype,
     standard_names,
+    voltage_channels,
 )
-from .signals._cleaning import Baseline, Cleaning, Reference, Reject
 from .signals._clock import (
     PERSIST,
     RATE_TOLERANCE,
@@ -105,7 +124,7 @@ from .signals._clock import (
     step_at,
     true_offset,
 )
-from .signals._decimation import Decim, check_decim, decimation
+from .signals._decimation import Decim, TargetRate, check_decim, decimation
 from .signals._epochs import (
     SliceableEpochs,
     as_sliceable,
@@ -115,13 +134,29 @@ from .signals._epochs import (
     metadata_of,
     stack_epochs,
     time_order,
+    with_delay,
 )
-from .signals._filters import LIVE, Band, design_of
+from .signals._filters import LIVE, Band
 from .signals._notes import is_simulated, note_simulated
-from .signals._reference import AS_RECORDED, AVERAGE
+from .signals._quality import (
+    CLIPPED_SHARE,
+    CONTACT_BAND,
+    FLAT,
+    MAINS_BANDS,
+    MOST_BAD,
+    MOST_HUM,
+    NOISY,
+    STUCK_SECONDS,
+    band_amplitudes,
+    huge_waves,
+    is_plausible,
+    typical_amplitudes,
+)
+from .signals._reference import AS_RECORDED, AVERAGE, CUSTOM, WITH_PROJECTORS
 from .signals._sampling import bin_means, times_matrix
 from .signals._units import (
     known_unit,
+    shown_unit,
     stream_volts,
     volts_per,
 )
@@ -156,15 +191,17 @@ from .support._checks import check_choice, check_number
 from .support._files import (
     LEGACY,
     PathLike,
+    as_bytes,
     as_paths,
     check_writable,
+    csv_text,
     first_bytes,
-    parts_of,
     read_text,
     reading,
     text_encoding,
     write_atomically,
     write_csv,
+    write_together,
 )
 from .support._json import TooManyValuesError, json_cost, parse_json
 from .support._messages import (

@@ -6,6 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._settings import DECODING
 from .examination._examine import Case, UnfilteredRun, examine
 from .flashes._codes import written_twice
 from .flashes._cutting import Run, cut_runs, usable_flashes, window_samples
@@ -25,8 +26,8 @@ def make_flashes(
     *,
     text: str | Iterable[str] | None = None,
     target: int | Sequence[int] | None = None,
-    tmin: float = 0.0,
-    tmax: float = 0.8,
+    tmin: float = DECODING.tmin,
+    tmax: float = DECODING.tmax,
     n_repetitions: int | None = None,
     delay: float = 0.0,
 ) -> SliceableEpochs:
@@ -100,7 +101,7 @@ def make_flashes(
         table = speller_table(seconds, codes, characters, lit, attended)
     run = Run("The recording", Signal.from_raw(raw), onsets, table)
     usable = usable_flashes(run, *window_samples(tmin, tmax, raw.info["sfreq"]))
-    epochs = cut_runs([run], [usable], tmin, tmax)
+    epochs = cut_runs([run], [usable], tmin, tmax, delay=delay)
     case = Case(
         run.name,
         UnfilteredRun.of_signal(run.signal),

@@ -2,10 +2,10 @@
 
 from ._measure import conditions_in, measure_erp
 from ._scoring import MEASURES
-from .study._plan import READING
 from .study._result import (
     FILES,
     ERPStudy,
+    column_of,
     contrasts_in_units,
     measures_in_units,
     unit_of,

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..core import Array, Picks, Seed, is_epochs, listed, read_input, warn
+from ..core import Array, Picks, Seed, check_signal, is_epochs, listed, read_input, warn
 from ._scoring import COLUMNS, Scoring
 
 
@@ -72,6 +72,8 @@ def measure_erp(
     if not is_epochs(epochs):
         raise TypeError(f"Expected Epochs or an Evoked, got {type(epochs).__name__}.")
     batch = read_input(epochs)
+    if n_averaged is None:
+        check_signal(batch.epochs)
     inside = scoring.samples(batch.signature)
     waves = batch.data[:, batch.pick(picks), inside].mean(axis=1)
     if picks is None and batch.signature.reference == "average":

@@ -1,5 +1,6 @@
 """How well one person, or a whole study, is decoded."""
 
+from ._methods import evaluation_methods, study_methods
 from .person._condensed import condensed
 from .person._evaluate import Evaluation, evaluate, labelled, make_folds, targets_of
 from .person._groups import people_in

@@ -1,7 +1,7 @@
 """Readers of recordings.
 
-``_one_file`` takes a file through its steps, and ``_read`` joins and cuts the files.
-``people`` does that for everyone in a study.
+``_one_file`` takes a file through its steps, and ``loading`` any source to Epochs.
+``people`` does that for everyone in a study, and ``results`` writes what comes of it.
 Each folder imports only from those after it: ``steps``, ``formats``, ``markers``,
 ``recording``.
 """
@@ -14,13 +14,22 @@ from ._raw import (
     read_raw_csv,
     read_raw_gtec,
 )
-from ._read import inspect, read_continuous, read_flashes, read_marked, read_stimuli
+from ._read import inspect, read_continuous, read_flashes, read_stimuli
 from .formats._typed import has_chosen_flashes, is_typed
 from .formats._uci import read_uci_eeg, uci_trials
+from .loading._keywords import FILE_KEYWORDS
+from .loading._load import load
+from .loading._sentences import in_ms, preprocessing_sentences
+from .loading._trials import Needs, Trials
 from .markers._choice import matches
+from .people._aligning import at_times, named, shared_channels, shared_times
 from .people._finding import find_groups, find_people
+from .people._loading import check_options, find_copies, load_person
 from .people._running import Job, run_people
 from .people._storing import PersonRecord
+from .recording._parts import parts_of
+from .results._folder import ResultsFolder, results_in
+from .results._list import STORE
 
 __all__ = [
     "Description",

@@ -6,6 +6,8 @@ from pathlib import Path
 from ..core import PathLike, first_bytes, warn
 from .formats._table import FORMATS
 from .formats.text._dialect import is_table
+from .recording._parts import first_parts
+from .results._list import results_among
 
 _TEXT = (".csv", ".tsv", ".txt")
 _BESIDE = re.compile(
@@ -34,11 +36,14 @@ def find_recordings(folder: PathLike) -> list[Path]:
         raise NotADirectoryError(f"{root} is not a folder.")
     suffixes = (".dat", *(suffix for row in FORMATS for suffix in row.suffixes))
     found = []
-    for path in sorted(root.rglob("*")):
+    paths = sorted(root.rglob("*"))
+    results = results_among(paths)
+    for path in paths:
         hidden = any(part.startswith(".") for part in path.relative_to(root).parts)
         name = path.name.lower()
         if (
             hidden
+            or path in results
             or path.is_dir()
             or not name.endswith(suffixes)
             or _BESIDE.search(name)
@@ -48,7 +53,7 @@ def find_recordings(folder: PathLike) -> list[Path]:
             warn("input_ignored", f"Left out {path}, which is no table of samples.")
         elif not (name.endswith(".dat") and path.with_suffix(".vhdr").exists()):
             found.append(path)
-    return found
+    return list(map(Path, first_parts(found)))
 
 
 def is_one_recording(path: Path) -> bool:

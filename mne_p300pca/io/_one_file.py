@@ -12,12 +12,14 @@ from ..core import (
     collect_problems,
     noting_warnings,
     reading,
+    warn,
+    with_delay,
 )
 from .formats._table import choose_format, format_named
 from .markers._choice import check_markers
 from .markers._events import read_events
 from .markers._labelling import Flashes, NoLabelsError, find_flashes
-from .recording._options import Options
+from .recording._options import NOT_FOR_ALL, Options
 from .recording._rates import warn_of_breaks
 from .recording._recording import Marks, Recording
 from .steps._account import account_for_channels, account_for_flashes
@@ -40,6 +42,8 @@ def read_file(path: PathLike, options: Options, lenient: bool = False) -> ReadFi
                     raise
                 flashes = None
                 found.notes.append(error.reason)
+            else:
+                _warn_of_unused(found.file, options)
     account_for_flashes(found, marks, flashes)
     prints = prints_of(recording, marks, found)
     return ReadFile(recording.signal, recording.is_cut, marks, flashes, found, prints)
@@ -98,8 +102,13 @@ def _check_options(recording: Recording, options: Options) -> None:
     if options.events is not None:
         raise ValueError("It holds epochs, so events= does not apply.")
     if options.delay:
-        recording.signal.shift_time(-round(options.delay * sfreq) / sfreq)
-    recording.notes.append("It holds epochs, which are not filtered again.")
+        recording.signal = with_delay(recording.signal, options.delay)
+
+
+def _warn_of_unused(name: str, options: Options) -> None:
+    for option, use in NOT_FOR_ALL.items():
+        if getattr(options, option) is not None and option not in options.taken:
+            warn("not_applied", f"{name}: {option}= was not applied: it is for {use}.")
 
 
 def _add_tables(path: Path, recording: Recording, options: Options) -> None:

@@ -4,62 +4,45 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import mne
-import numpy as np
 import pandas as pd
 
+from .._settings import DECODING, WINDOW, Baseline, Reference, Reject, Settings
 from ..core import (
-    Array,
-    Band,
-    Baseline,
-    Cleaning,
-    Decim,
     Description,
     LayoutLike,
     PathLike,
     Picks,
-    Reference,
-    Reject,
-    Run,
     SliceableEpochs,
     Verbose,
-    apart_finding,
     as_paths,
-    attach,
-    check_decim,
     copied_epochs,
     copies_finding,
-    cut_runs,
-    damaged_epochs,
     data_channels,
-    decimation,
     join_tables,
     log_level,
     logger,
-    noting_warnings,
-    progress,
-    reading,
-    summary_lines,
-    usable_flashes,
-    window_samples,
 )
 from ._one_file import read_file
-from .markers._choice import matches
+from .loading._cleaning import set_reference
+from .loading._from_files import count_usable
+from .loading._keywords import given_keywords, split_keywords
+from .loading._load import load
+from .loading._trials import Needs
 from .markers._labelling import Text
 from .recording._options import Markers, Options, each_file
-from .steps._account import account_for_rejected, cross_examine, tell_finding
-from .steps._amplitude import is_plausible
+from .recording._parts import first_parts, kept_whole
+from .steps._account import cross_examine, tell_finding
 from .steps._file import ReadFile, count_roles
-from .steps._runs import check_targets, make_tables, match_runs
-from .steps._saved import join_saved
+from .steps._runs import check_targets, make_tables
 
 
 def read_flashes(
     paths: PathLike | Iterable[PathLike],
     *,
-    l_freq: float | None = 0.5,
-    h_freq: float | None = 20.0,
-    tmin: float = 0.0,
-    tmax: float = 0.8,
+    l_freq: float | None = DECODING.l_freq,
+    h_freq: float | None = DECODING.h_freq,
+    tmin: float = DECODING.tmin,
+    tmax: float = DECODING.tmax,
     text: Text | None = None,
     layout: LayoutLike | None = None,
     target: Markers | None = None,
@@ -80,7 +63,8 @@ def read_flashes(
     reference: Reference = None,
     baseline: Baseline = None,
     reject: Reject = None,
-    decim: Decim = 1,
+    decim: int | str = 1,
+    proj: bool = False,
     verbose: Verbose = None,
 ) -> SliceableEpochs:
     """Read recordings, filter them, and cut an epoch for each flash.
@@ -94,8 +78,8 @@ def read_flashes(
         The files, which join as runs. They must share their channels and rate.
     l_freq, h_freq : float | None
         The edges in Hz of the third-order Butterworth filter that the continuous
-        signal goes through. None leaves an edge open. Saved epochs are not
-        filtered again.
+        signal goes through. None leaves an edge open. Saved epochs get
+        only a low-pass, and only if you give ``h_freq``.
     tmin, tmax : float
         The window around each flash in seconds, both ends included. Saved epochs
         are cropped to it as far as they reach.
@@ -148,6 +132,8 @@ def read_flashes(
         Keep only every so many samples of each filtered epoch, which never exists at
         the full rate. The rate must stay at least three times ``h_freq``. ``"auto"``
         keeps about five times ``h_freq``. ``reject`` sees the samples that are kept.
+    proj : bool
+        Apply the projectors that an MNE file holds, before ``reference``.
     verbose : bool | str | int | None
         MNE's logging level.
 
@@ -169,81 +155,17 @@ def read_flashes(
     >>> len(flashes), flashes.metadata["attended"].unique().tolist()
     (360, ['H', 'I'])
     """
-    files = as_paths(paths)
-    check_decim(decim)
-    band = Band.edges(l_freq, h_freq, causal)
-    cleaning = Cleaning(reference, baseline, reject)
-    options = each_file(
-        files,
-        {
-            "layout": layout,
-            "target": target,
-            "nontarget": nontarget,
-            "n_repetitions": n_repetitions,
-            "ch_names": ch_names,
-            "picks": picks,
-            "exclude": exclude,
-            "sfreq": sfreq,
-            "units": units,
-            "marker_column": marker_column,
-            "stim_channel": stim_channel,
-            "events": events,
-            "delay": delay,
-            "eeg_stream": eeg_stream,
-            "marker_stream": marker_stream,
-        },
-    )
+    keywords = given_keywords(locals(), DECODING)
     with log_level(verbose):
-        runs, tables = _read_runs(files, options, band, text)
-        check_targets(runs, tables, options[0])
-        epochs = _cut(runs, tables, (tmin, tmax), decim)
-        cross_examine(runs, tables, delay)
-        first = 0
-        for run, table in zip(runs, tables, strict=True):
-            run.description.runs = (first + np.unique(table["run"])).tolist()
-            first = run.description.runs[-1] + 1
-        labels = epochs.metadata["target"]
-        kept = cleaning.apply(epochs)
-        account_for_rejected(runs, labels, kept)
-        _examine_together(runs, epochs)
-        descriptions = [run.description for run in runs]
-        attach(epochs.info, descriptions)
-        logger.info("\n".join(summary_lines(descriptions)))
-    return epochs
-
-
-def read_marked(
-    paths: PathLike | Iterable[PathLike],
-    markers: Markers,
-    *,
-    l_freq: float | None,
-    h_freq: float | None,
-    tmin: float,
-    tmax: float,
-    causal: bool | str = False,
-    decim: Decim = 1,
-    **keywords: Any,
-) -> SliceableEpochs:
-    """Cut an epoch at each of some markers, whose names go into the column ``marker``.
-
-    None of them is taken for a target, so nothing is checked against a response.
-    """
-    files = as_paths(paths)
-    check_decim(decim)
-    options = each_file(files, keywords | {"target": markers, "nontarget": markers})
-    runs, tables = _read_runs(files, options, Band.edges(l_freq, h_freq, causal), None)
-    for run, table in zip(runs, tables, strict=True):
-        assert run.flashes is not None
-        if not len(table):
-            with reading(run.description.file):
-                matches(run.marks.names, markers)
-        table["marker"] = np.array(run.marks.names, object)[run.flashes.keep]
-        table["target"] = pd.array([None] * len(table), "boolean")
-    return _cut(runs, tables, (tmin, tmax), decim)
+        return load(as_paths(paths), keywords).epochs
 
 
 def read_stimuli(
-    paths: PathLike | Iterable[PathLike], stimuli: Markers, **options: Any
+    paths: PathLike | Iterable[PathLike],
+    stimuli: Markers,
+    *,
+    verbose: Verbose = None,
+    **options: Any,
 ) -> SliceableEpochs:
     """Read the responses to several stimuli, of which nobody knows the target.
 
@@ -253,6 +175,8 @@ def read_stimuli(
         The files, which join as runs.
     stimuli : list
         Their markers.
+    verbose : bool | str | int | None
+        MNE's logging level.
     **options
         The keywords of :func:`~mne_p300pca.read_flashes`, but for those of the labels.
 
@@ -262,96 +186,17 @@ def read_stimuli(
         The epochs, with each stimulus in the column ``code``, as
         :func:`~mne_p300pca.find_attended` takes them.
     """
-    steps = [options.pop(name, None) for name in ("reference", "baseline", "reject")]
-    cleaning = Cleaning(*steps)
-    usual: dict[str, Any] = {"l_freq": 0.5, "h_freq": 20.0, "tmin": 0.0, "tmax": 0.8}
-    epochs = read_marked(paths, stimuli, **usual | options)
-    cleaning.apply(epochs)
-    return epochs
-
-
-def _read_runs(
-    files: list[PathLike], options: list[Options], band: Band, text: Text | None
-) -> tuple[list[ReadFile], list[pd.DataFrame]]:
-    """Read and filter files that can join as runs, and make their flash tables."""
-    runs = []
-    for file, own in zip(progress(files, "Reading"), options, strict=True):
-        run = read_file(file, own)
-        runs.append(run)
-        run.prepare()
-        if not run.is_cut:
-            run.signal.filter(band)
-        elif band.causal:
-            raise ValueError(f"{file}: saved epochs cannot be filtered causally.")
-    tables = make_tables(runs, text)
-    match_runs(runs, tables)
-    return runs, tables
-
-
-def _cut(
-    runs: list[ReadFile],
-    tables: list[pd.DataFrame],
-    window: tuple[float, float],
-    decim: Decim,
-) -> SliceableEpochs:
-    shared = set.intersection(*(set(run.signal.info["ch_names"]) for run in runs))
-    first = runs[0]
-    names = [name for name in first.signal.info["ch_names"] if name in shared]
-    files = [run.description.file for run in runs]
-    if first.is_cut:
-        first.signal.pick(names)
-        flashes = [run.flashes for run in runs if run.flashes is not None]
-        epochs = join_saved(
-            files, [run.signal for run in runs], flashes, tables, window
-        )
-        epochs.decimate(decimation(decim, epochs.info), verbose="error")
-    else:
-        parts = [run.as_run(table) for run, table in zip(runs, tables, strict=True)]
-        kept = [
-            _usable(run, part, window) for run, part in zip(runs, parts, strict=True)
-        ]
-        epochs = cut_runs(parts, kept, *window, names, decim)
-    left_out = set(first.description.left_out) - set(epochs.info["bads"])
-    if others := left_out.intersection(data_channels(epochs.info)):
-        kinds = dict.fromkeys(others, "misc")
-        epochs.set_channel_types(kinds, on_unit_change="ignore", verbose="error")
-    return epochs
-
-
-def _usable(file: ReadFile, run: Run, window: tuple[float, float]) -> Array:
-    """Tell which of a file's flashes have an epoch, and account for the others."""
-    found = file.description
-    with noting_warnings(found):
-        usable = usable_flashes(run, *window_samples(*window, found.sfreq))
-    file.count_windows(run, usable)
-    return usable
-
-
-def _examine_together(files: list[ReadFile], epochs: SliceableEpochs) -> None:
-    """Add the findings that only the epochs of all the files can give."""
-    first = files[0].description
-    picks = [epochs.ch_names.index(name) for name in data_channels(epochs.info)]
-    is_copy = copied_epochs(epochs.get_data(copy=False), picks)
-    tell_finding(first, copies_finding(is_copy))
-    n_damaged = damaged_epochs(epochs.get_data(copy=False), picks).sum()
-    if n_damaged and is_plausible(first.amplitude):  # else the unit was warned of
-        tell_finding(
-            first,
-            f"{n_damaged} of the {len(epochs)} epochs are no plausible EEG: they are "
-            "flat, or vary by over 5 mV. No average should keep them: see reject=.",
-        )
-    labels = epochs.metadata["target"].dropna().to_numpy(bool)
-    finding = apart_finding(labels)
-    if not any(finding in file.description.findings for file in files):
-        tell_finding(first, finding)
+    with log_level(verbose):
+        return load(as_paths(paths), options, needs=Needs(markers=stimuli)).epochs
 
 
 def inspect(
     paths: PathLike | Iterable[PathLike],
     *,
     text: Text | None = None,
-    tmin: float = 0.0,
-    tmax: float = 0.8,
+    tmin: float = DECODING.tmin,
+    tmax: float = DECODING.tmax,
+    verbose: Verbose = None,
     **options: Any,
 ) -> list[Description]:
     """Say what :func:`~mne_p300pca.read_flashes` makes of files, even without labels.
@@ -364,41 +209,55 @@ def inspect(
         The attended symbols, if they are known.
     tmin, tmax : float
         The window that a flash must have, in seconds, not to be dropped.
+    verbose : bool | str | int | None
+        MNE's logging level.
     **options
         The other keywords of ``read_flashes``, but for those of the filter, and
-        ``reference``, ``baseline``, ``reject`` and ``decim``.
+        ``decim``, ``proj``, ``reference``, ``baseline`` and ``reject``.
 
     Returns
     -------
     list of Description
         One for each file. ``print`` shows it in a few lines.
     """
-    files = as_paths(paths)
-    runs = []
-    each = each_file(files, options)
-    for file, own in zip(files, each, strict=True):
-        run = read_file(file, own, lenient=text is None)
-        runs.append(run)
-        if run.flashes is None:
-            count_roles(run, None)
-        else:
-            run.prepare()
-            if run.is_cut:
-                data = run.signal.get_data(data_channels(run.signal.info))
-                tell_finding(run.description, copies_finding(copied_epochs(data)))
-            else:
-                _usable(run, run.as_run(run.flashes.table()), (tmin, tmax))
-        run.signal = None
-    labelled = [run for run in runs if run.flashes is not None]
-    if labelled:
-        tables = make_tables(labelled, text)
-        check_targets(labelled, tables, each[0])
-        cross_examine(labelled, tables, each[0].delay)
+    settings, options = split_keywords(options | {"tmin": tmin, "tmax": tmax}, DECODING)
+    _refuse_others(settings, WINDOW, "inspect describes the files as they are")
+    files = first_parts(as_paths(paths))
+    with log_level(verbose), kept_whole(files):
+        each = each_file(files, options)
+        runs = [
+            _inspect_file(file, own, settings, lenient=text is None)
+            for file, own in zip(files, each, strict=True)
+        ]
+        if labelled := [run for run in runs if run.flashes is not None]:
+            tables = make_tables(labelled, text)
+            check_targets(labelled, tables, each[0])
+            cross_examine(labelled, tables, each[0].delay)
     return [run.description for run in runs]
 
 
+def _inspect_file(
+    path: PathLike, options: Options, settings: Settings, lenient: bool
+) -> ReadFile:
+    run = read_file(path, options, lenient)
+    found = run.description
+    if run.is_cut:
+        found.notes.append("It holds epochs, which are not filtered again.")
+    if run.flashes is None:
+        count_roles(run, None)
+    else:
+        run.prepare()
+        if run.is_cut:
+            data = run.signal.get_data(data_channels(run.signal.info))
+            tell_finding(found, copies_finding(copied_epochs(data)), "duplicate")
+        else:
+            count_usable(run, run.as_run(run.flashes.table()), settings)
+    run.signal = None
+    return run
+
+
 def read_continuous(
-    path: PathLike, *, text: Text | None = None, **options: Any
+    path: PathLike, *, text: Text | None = None, verbose: Verbose = None, **options: Any
 ) -> tuple[mne.io.BaseRaw, pd.DataFrame]:
     """Read one recording and its flash table, without filtering or cutting.
 
@@ -408,9 +267,11 @@ def read_continuous(
         A file of continuous signal, in any format.
     text : str | list | None
         The attended symbols, if they are known.
+    verbose : bool | str | int | None
+        MNE's logging level.
     **options
-        The keywords of :func:`~mne_p300pca.read_flashes`, but for those of the filter
-        and the window.
+        The keywords of :func:`~mne_p300pca.read_flashes` that concern the file, and
+        ``proj`` and ``reference``.
 
     Returns
     -------
@@ -419,9 +280,24 @@ def read_continuous(
     flashes : pandas.DataFrame
         The flash table, with the ``sample`` of each flash as an index into the data.
     """
-    run = read_file(path, each_file([path], options)[0])
-    if run.is_cut:
-        raise ValueError(f"{path}: it holds epochs, and no continuous signal.")
-    table = join_tables(make_tables([run], text))
-    logger.info(str(run.description))
-    return run.signal.load_data(verbose="error"), table.assign(sample=run.onsets)
+    settings, options = split_keywords(options, DECODING)
+    _refuse_others(
+        settings, ("proj", "reference"), "read_continuous neither filters nor cuts"
+    )
+    with log_level(verbose), kept_whole([path]):
+        run = read_file(path, each_file([path], options)[0])
+        if run.is_cut:
+            raise ValueError(f"{path}: it holds epochs, and no continuous signal.")
+        table = join_tables(make_tables([run], text))
+        logger.info(str(run.description))
+        raw = run.signal.load_data(verbose="error")
+        if settings.proj:
+            raw.apply_proj(verbose="error")
+        if settings.reference is not None:
+            set_reference(raw, settings.reference)
+    return raw, table.assign(sample=run.onsets)
+
+
+def _refuse_others(settings: Settings, allowed: Sequence[str], reason: str) -> None:
+    if others := [name for name in settings.given if name not in allowed]:
+        raise ValueError(f"{others[0]}= does not apply: {reason}.")

@@ -1,8 +1,9 @@
 """The HTML reports."""
 
-from ._erp import erp_lines, make_erp_report
+from ._erp import erp_lines, erp_page, make_erp_report
+from ._page import REPORT
 from ._report import make_report
-from ._study import make_study_report, study_lines
+from ._study import make_study_report, study_lines, study_page
 from ._summary import decoding_lines
 
 # Users are promised these. The other names above are for the other parts.

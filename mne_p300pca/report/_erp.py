@@ -7,9 +7,10 @@ import pandas as pd
 
 from .. import viz
 from ..core import PathLike, check_choice, check_writable
-from ..erp import ERPStudy, contrasts_in_units, measures_in_units, unit_of
+from ..erp import ERPStudy, column_of, contrasts_in_units, measures_in_units, unit_of
 from ._page import Page, versions
 
+_TITLE = "ERP study"
 FIGURE_FORMATS = ("svg", "pdf", "png")
 _NAMES = {
     "person": ("Person", "{}"),
@@ -36,13 +37,17 @@ _RELIABILITY = _NAMES | {
     "high": ("95% interval to", "{:.2f}"),
     "trials_needed": ("Trials for 0.8", "{:.0f}"),
 }
-_VALUES = _NAMES | {
-    "n_trials": ("Trials", "{}"),
-    "mean_amplitude_uv": ("Mean amplitude (µV)", "{:z.2f}"),
-    "mean_amplitude_sme_uv": ("Its SME (µV)", "{:.2f}"),
-    "peak_amplitude_uv": ("Peak amplitude (µV)", "{:z.2f}"),
-    "peak_latency_ms": ("Peak latency (ms)", "{:.0f}"),
-    "area_latency_ms": ("Area latency (ms)", "{:.0f}"),
+_VALUES = {
+    "mean_amplitude": ("Mean amplitude", "{:z.2f}"),
+    "mean_amplitude_sme": ("Its SME", "{:.2f}"),
+    "peak_amplitude": ("Peak amplitude", "{:z.2f}"),
+    "peak_latency": ("Peak latency", "{:.0f}"),
+    "area_latency": ("Area latency", "{:.0f}"),
+}
+_DROPPED = {
+    "n_dropped_marked": "Marked bad",
+    "n_dropped_incomplete": "Incomplete",
+    "n_dropped_by_others": "Dropped earlier",
 }
 
 
@@ -50,7 +55,7 @@ def make_erp_report(
     study: ERPStudy,
     path: PathLike | None = None,
     *,
-    title: str = "ERP study",
+    title: str = _TITLE,
     figures: str | None = None,
     overwrite: bool = False,
 ) -> mne.Report:
@@ -76,14 +81,19 @@ def make_erp_report(
         The report, which you can add to and save again.
     """
     check_choice("figures", figures, (None, *FIGURE_FORMATS))
-    page = Page(title)
     if path is not None:
-        path = Path(path).expanduser()
-        check_writable(path, overwrite)
-        if figures is not None:
-            page.keep_figures(path.parent / "figures", figures, overwrite)
+        check_writable(Path(path).expanduser(), overwrite)
     elif figures is not None:
         raise ValueError("figures= needs a path, beside which they are written.")
+    page = erp_page(study, title, figures)
+    if path is not None:
+        page.save(Path(path).expanduser(), overwrite, "erp")
+    return page.report
+
+
+def erp_page(study: ERPStudy, title: str = _TITLE, figures: str | None = None) -> Page:
+    """Put the report together."""
+    page = Page(title, figures)
     page.text("Summary", erp_lines(study))
     page.figure(
         "Grand averages",
@@ -100,9 +110,7 @@ def make_erp_report(
     _add_values(page, study)
     _add_quality(page, study)
     page.text("Methods", [study.methods, versions()])
-    if path is not None:
-        page.save(Path(path), overwrite)
-    return page.report
+    return page
 
 
 def erp_lines(study: ERPStudy) -> list[str]:
@@ -111,13 +119,14 @@ def erp_lines(study: ERPStudy) -> list[str]:
     lines = [f"Analysed {people['included'].sum()} of {len(people)} people."]
     others = people[~people["included"]]
     lines += [f"Left out {row.person}. {row.reason}" for row in others.itertuples()]
-    table = contrasts_in_units(study.contrasts).dropna(subset="p_value")
+    table = contrasts_in_units(study).dropna(subset="p_value")
     for row in table[
         table["measure"].isin(["mean_amplitude", "area_latency"])
     ].itertuples():
         lines.append(
-            f"{_in_words(row.measure)}, {row.contrast}: {row.estimate:+.2f} (95% "
-            f"interval {row.low:+.2f} to {row.high:+.2f}), p = {row.p_value:.2g}."
+            f"{_in_words(row.measure, study)}, {row.contrast}: {row.estimate:+.2f} "
+            f"(95% interval {row.low:+.2f} to {row.high:+.2f}), "
+            f"p = {row.p_value:.2g}."
         )
     return lines + _cluster_lines(study.clusters)
 
@@ -139,16 +148,20 @@ def _cluster_lines(clusters: pd.DataFrame) -> list[str]:
     return lines
 
 
-def _in_words(measure: str) -> str:
-    return f"{measure.replace('_', ' ').capitalize()} ({unit_of(measure)[0]})"
+def _in_words(measure: str, study: ERPStudy) -> str:
+    return f"{measure.replace('_', ' ').capitalize()} ({unit_of(measure, study)[0]})"
+
+
+def _worded(table: pd.DataFrame, study: ERPStudy) -> pd.DataFrame:
+    return table.assign(measure=[_in_words(name, study) for name in table["measure"]])
 
 
 def _add_statistics(page: Page, study: ERPStudy) -> None:
     if len(study.contrasts):
-        table = contrasts_in_units(study.contrasts)
+        table = contrasts_in_units(study)
         page.frame(
             "Contrasts",
-            table.assign(measure=table["measure"].map(_in_words)),
+            _worded(table, study),
             _CONTRASTS,
             "Latencies are compared by the jackknife. Several contrasts of one measure "
             "and effect are corrected. The measures are not corrected for each other, "
@@ -172,10 +185,13 @@ def _add_values(page: Page, study: ERPStudy) -> None:
                 viz.plot_measures(study, measure, show=False),
                 "A line joins one person's values. Squares are means with intervals.",
             )
+    columns = _NAMES | {"n_trials": ("Trials", "{}")}
+    for name, (heading, form) in _VALUES.items():
+        columns[column_of(name, study)] = f"{heading} ({unit_of(name, study)[0]})", form
     page.frame(
         "Each person's values",
-        measures_in_units(study.measures),
-        _VALUES,
+        measures_in_units(study),
+        columns,
         "An empty cell means that the window holds no such peak, or no such area.",
     )
 
@@ -190,7 +206,7 @@ def _add_quality(page: Page, study: ERPStudy) -> None:
         )
     page.frame(
         "Reliability",
-        study.reliability.assign(measure=study.reliability["measure"].map(_in_words)),
+        _worded(study.reliability, study),
         _RELIABILITY,
         "How well a measure tells people apart, within their groups. No number of "
         "trials is given where the interval reaches zero.",
@@ -199,5 +215,8 @@ def _add_quality(page: Page, study: ERPStudy) -> None:
     for name in study.averages.event_id:
         columns[f"n_trials_{name}"] = f"Trials of {name}", "{}"
         columns[f"n_rejected_{name}"] = f"Rejected of {name}", "{}"
+    for name, heading in _DROPPED.items():
+        if name in study.people and study.people[name].any():
+            columns[name] = heading, "{}"
     columns |= {"reason": ("Why left out", "{}"), "warnings": ("Warnings", "{}")}
     page.frame("People and trials", study.people, columns)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import io
 import platform
 import re
 import tempfile
@@ -16,25 +17,24 @@ import mne
 import pandas as pd
 
 from .._version import __version__
-from ..core import check_writable, write_atomically
+from ..core import as_bytes, check_writable, write_together
+from ..io import ResultsFolder
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+REPORT = "report.html"
 _LIBRARIES = ("mne", "scikit-learn", "numpy", "scipy", "pandas", "PyWavelets")
 
 
 class Page:
     """An mne.Report that takes only plain text, so that names cannot become HTML."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, figures: str | None = None) -> None:
+        """Start a page. With a suffix for ``figures``, each is also a file."""
         self.report = mne.Report(title=title, image_format="png", verbose="error")
-        self._files: tuple[Path, str, bool] | None = None
-
-    def keep_figures(self, folder: Path, suffix: str, overwrite: bool) -> None:
-        """From now on, also write each figure to a file that is named by its title."""
-        folder.mkdir(exist_ok=True)
-        self._files = folder, suffix, overwrite
+        self._suffix = figures
+        self._figures: dict[str, bytes] = {}
 
     def text(self, title: str, lines: Iterable[str]) -> None:
         self._add(title, "".join(f"<p>{html.escape(line)}</p>" for line in lines))
@@ -66,11 +66,11 @@ class Page:
     def figure(self, title: str, figure: Figure, caption: str) -> None:
         import matplotlib.pyplot as plt
 
-        if self._files is not None:
-            folder, suffix, overwrite = self._files
+        if self._suffix is not None:
             name = re.sub(r"\W+", "-", title.lower().replace("'", ""))
-            check_writable(folder / f"{name}.{suffix}", overwrite)
-            figure.savefig(folder / f"{name}.{suffix}", dpi=300)
+            content = io.BytesIO()
+            figure.savefig(content, format=self._suffix, dpi=300)
+            self._figures[f"figures/{name}.{self._suffix}"] = content.getvalue()
         with mne.use_log_level("error"):
             self.report.add_figure(figure, title, caption=caption, tags=("p300",))
         plt.close(figure)
@@ -83,11 +83,22 @@ class Page:
         except ValueError as reason:
             self.text(title, [f"Left out. {reason}"])
 
-    def save(self, path: Path, overwrite: bool) -> None:
+    def files(self, name: str = REPORT) -> dict[str, bytes]:
+        """Return the page under some name, and its figures, for a folder."""
         with tempfile.TemporaryDirectory() as folder:
-            draft = Path(folder) / "report.html"
+            draft = Path(folder) / REPORT
             self.report.save(draft, open_browser=False, verbose="error")
-            write_atomically(path, draft.read_text("utf-8"), overwrite)
+            return {name: as_bytes(draft.read_text("utf-8")), **self._figures}
+
+    def save(self, path: Path, overwrite: bool, job: str | None = None) -> None:
+        """Write the files. Among a ``job``'s results, they last as long as those."""
+        files = self.files(path.name)
+        for name in files:
+            if (path.parent / name).exists():
+                check_writable(path.parent / name, overwrite)
+        write_together({path.parent / name: each for name, each in files.items()})
+        if job is not None and path.name == REPORT:
+            ResultsFolder(path.parent, job).list_too(files)
 
     def _add(self, title: str, content: str) -> None:
         self.report.add_html(content, title, tags=("p300",), replace=True)

@@ -19,13 +19,21 @@ from ..core import (
     check_writable,
     data_channels,
     descriptions_of,
+    flat_channels,
     is_simulated,
     log_level,
     summary_lines,
     symbols_of,
     threads,
 )
-from ..evaluation import Evaluation, evaluate, find_response, labelled, targets_of
+from ..evaluation import (
+    Evaluation,
+    evaluate,
+    evaluation_methods,
+    find_response,
+    labelled,
+    targets_of,
+)
 from ..viz import can_map, draw_channels
 from ._electrodes import TOLERANCE, Ranking, windows_within
 from ._page import Page, versions
@@ -85,6 +93,7 @@ def make_report(
             summary = _add_findings(page, epochs, result)
             rows = _settings(epochs, settings).items()
             page.text("Summary", summary + _add_electrodes(page, epochs, ranking))
+        page.text("Methods", [evaluation_methods(epochs, result)])
         page.table("Settings and versions", rows)
     if path is not None:
         page.save(Path(path), overwrite)
@@ -218,9 +227,8 @@ def _add_electrodes(
 
 def _marked_channels(epochs: mne.BaseEpochs) -> Iterator[str]:
     railed = {name for file in descriptions_of(epochs) for name in file.railed}
-    for name in data_channels(epochs.info):
-        flat = not np.ptp(epochs.get_data([epochs.ch_names.index(name)]), axis=2).any()
-        if flat:
+    for name, is_flat in flat_channels(epochs).all().items():
+        if is_flat:
             yield f"{name} (flat)"
         else:
             yield f"{name} (railed)" if name in railed else name

@@ -12,8 +12,10 @@ from scipy import stats
 
 from .. import viz
 from ..core import PathLike, check_writable, holm
+from ..evaluation import study_methods
 from ._page import Page, versions
 
+_TITLE = "P300 study"
 _SHOWN = {
     "person": ("Person", "{}"),
     "n_flashes": ("Flashes", "{}"),
@@ -37,7 +39,7 @@ def make_study_report(
     study: pd.DataFrame,
     path: PathLike | None = None,
     *,
-    title: str = "P300 study",
+    title: str = _TITLE,
     settings: Mapping[str, Any] | None = None,
     overwrite: bool = False,
 ) -> mne.Report:
@@ -62,8 +64,17 @@ def make_study_report(
         The report, which you can add to and save again.
     """
     if path is not None:
-        path = Path(path).expanduser()
-        check_writable(path, overwrite)
+        check_writable(Path(path).expanduser(), overwrite)
+    page = study_page(study, title, settings)
+    if path is not None:
+        page.save(Path(path).expanduser(), overwrite, "study")
+    return page.report
+
+
+def study_page(
+    study: pd.DataFrame, title: str = _TITLE, settings: Mapping[str, Any] | None = None
+) -> Page:
+    """Put the report together."""
     page = Page(title)
     page.text("Summary", study_lines(study))
     with page.part("Grand average") as name:
@@ -107,12 +118,12 @@ def make_study_report(
     for column, name in (("error", "Set aside or failed"), ("warnings", "Warnings")):
         if len(told := study[study[column].notna() & (study[column] != "")]):
             page.table(name, told[["person", column]].to_numpy())
+    with page.part("Methods") as name:
+        page.text(name, [study_methods(study)])
     page.table(
         "Settings and versions", {**(settings or {}), "Versions": versions()}.items()
     )
-    if path is not None:
-        page.save(Path(path), overwrite)
-    return page.report
+    return page
 
 
 def study_lines(study: pd.DataFrame) -> list[str]:

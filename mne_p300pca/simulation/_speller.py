@@ -6,6 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._settings import DECODING
 from ..core import (
     STANDARD_MATRIX,
     Array,
@@ -146,10 +147,10 @@ def simulate_speller(
     text: str | Iterable[str] = "BRAIN",
     layout: LayoutLike | None = None,
     *,
-    l_freq: float | None = 0.5,
-    h_freq: float | None = 20.0,
-    tmin: float = 0.0,
-    tmax: float = 0.8,
+    l_freq: float | None = DECODING.l_freq,
+    h_freq: float | None = DECODING.h_freq,
+    tmin: float = DECODING.tmin,
+    tmax: float = DECODING.tmax,
     causal: bool | str = False,
     random_state: Seed = None,
     **options: Any,

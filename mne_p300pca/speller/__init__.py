@@ -1,31 +1,13 @@
 """From scores to symbols."""
 
-from ._decode import SpellerScorer, accuracy_curve, as_typed, make_speller_scorer, spell
-from ._dynamic import DynamicSpeller, Prior, Rescored
-from ._level import RecentScores
-from ._order import flash_order
-from ._questions import WAKE, Question, WakeWatch
-from ._rate import information_transfer_rate, repetitions_needed
-from ._replay import Replay
-from ._scored import read_scores
-from ._selection import FlashRecord, Lit, OpenSelection, Stage
-from ._state import (
-    MOST_EVENTS,
-    Closed,
-    Copied,
-    Decided,
-    Decision,
-    Event,
-    Fault,
-    Idle,
-    Revised,
-    Snapshot,
-    View,
-)
-from .text._priors import Language
+import lazy_loader
 
-# Users are promised these. The other names above are for the other parts.
-__all__ = [
+# Analysis needs neither the live speller nor a language, so each name of __init__.pyi
+# is imported on first use.
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
+
+# Users are promised these. The other names there are for the other parts.
+__all__ = [  # noqa: F822
     "as_typed",
     "Copied",
     "Decided",

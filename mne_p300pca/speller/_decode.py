@@ -21,9 +21,7 @@ from ..core import (
     weigh,
 )
 from ._scored import USUAL_SEPARATION, ScoredFlashes, new_runs
-from .text._beam import OpenCharacter
-from .text._decoder import TextDecoder
-from .text._priors import Language
+from .text._kinds import Language
 from .text._writing import tightened
 
 
@@ -117,6 +115,10 @@ def _read_as_text(
     """Return the likeliest text, given some of the flashes of each character."""
     if KEY_PRIORS in flashes.table:  # they hold what a language made of the text
         return [flashes.best_symbol(character) for character in characters]
+    # Only now, since they bring the language models.
+    from .text._beam import OpenCharacter
+    from .text._decoder import TextDecoder
+
     shown = np.any([character.shown for character in characters], axis=0)
     symbols = [flashes.symbols[index] for index in np.flatnonzero(shown)]
     characters = [replace(each, lit=each.lit[:, shown]) for each in characters]

@@ -49,10 +49,11 @@ def plot_conditions(
     groups = _by_group(study)
     times = study.averages.times
     rows = [study.averages.ch_names.index(name) for name in study.picks]
+    unit, factor = unit_of("amplitude", study)
     width = 5.5 if len(groups) == 1 else 4
     figure, panels = panels_of(width, 3.2, len(groups), 3, axes, sharey=True)
     for panel, (title, averages) in zip(panels, groups.items(), strict=True):
-        waves = 1e6 * averages[:, :, rows].mean(axis=2)
+        waves = factor * averages[:, :, rows].mean(axis=2)
         for index, name in enumerate(study.averages.event_id):
             mean, half = _interval(waves[:, index])
             colour = colour_of(index)
@@ -68,7 +69,7 @@ def plot_conditions(
         ", ".join(study.picks) if len(rows) <= 3 else f"Mean of {len(rows)} channels"
     )
     for panel in panels[::3]:
-        panel.set_ylabel(f"{plain(where)} (µV)")
+        panel.set_ylabel(f"{plain(where)} ({unit})")
     legend_below(figure, axes, *panels[0].get_legend_handles_labels())
     return finish(figure, show)
 
@@ -100,7 +101,10 @@ def plot_scalp_maps(
     pairs = list(combinations(range(len(names)), 2)) if len(names) <= 3 else []
     titles = names + [f"{names[a]} minus\n{names[b]}" for a, b in pairs]
     groups = _by_group(study)
-    maps = np.array([1e6 * x[..., inside].mean(axis=(0, 3)) for x in groups.values()])
+    unit, factor = unit_of("amplitude", study)
+    maps = np.array(
+        [factor * x[..., inside].mean(axis=(0, 3)) for x in groups.values()]
+    )
     maps = np.concatenate([maps, *(maps[:, [a]] - maps[:, [b]] for a, b in pairs)], 1)
     size = 1.2 + 2.1 * len(titles), 0.5 + 2.2 * len(groups)
     figure, grid = subplots(*size, len(groups), len(titles), squeeze=False, axes=axes)
@@ -109,9 +113,9 @@ def plot_scalp_maps(
         for panel, title, each in zip(row, titles, values, strict=True):
             image = draw_map(panel, each, study.averages.info, (-peak, peak))
             panel.set_title(plain(title), size="medium")
-        row[0].set_ylabel(group + (" (µV)" if image is None else ""))
+        row[0].set_ylabel(group + (f" ({unit})" if image is None else ""))
     if image is not None:
-        figure.colorbar(image, ax=grid, label="Mean amplitude (µV)", shrink=0.7)
+        figure.colorbar(image, ax=grid, label=f"Mean amplitude ({unit})", shrink=0.7)
     return finish(figure, show)
 
 
@@ -148,7 +152,7 @@ def plot_measures(
     )
     if table[measure].isna().all():
         raise ValueError(f"Nobody has a value of {measure}.")
-    unit, factor = unit_of(measure)
+    unit, factor = unit_of(measure, study)
     names = list(study.averages.event_id)
     places = np.arange(len(names))
     groups = list(table.groupby("group", sort=False)) if "group" in table else []

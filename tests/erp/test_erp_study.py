@@ -69,6 +69,7 @@ def test_the_tests_are_scipys():
         assert (row["t"], row["p_value"]) == pytest.approx(tuple(welch))
 
 
+@pytest.mark.slow
 def test_false_alarms_and_planted_effects():
     def results(sizes, delays, count):
         for seed in range(count):
@@ -156,7 +157,7 @@ def test_who_is_left_out_and_why():
         (3, {"conditions": {"x": "a", "y": ["a", "b"]}}, "fit both 'x' and 'y'"),
         (3, {"window": (0.5, 2)}, "outside the epochs"),
         (3, {"differences": ["a", "b"]}, "must be pairs"),
-        (3, {"h_freq": 10}, "applies to files"),
+        (3, {"units": "uV"}, "applies to files"),
         (3, {"reject": 100}, "in volts"),
     ],
 )
@@ -224,6 +225,7 @@ def test_the_command_on_files(tmp_path, capsys):
     assert "from the store" in (out / "people.csv").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_uci_layout(data):
     study = p3.erp_study(
         data / "uci-eeg", ["S2 match", "S2 nomatch"], picks="Pz", n_permutations=0

@@ -21,7 +21,7 @@ FLAT = 1
 NOISY = 2
 #: Sizes are those of the steps from bin to bin, over their usual size in training.
 #: A channel is flat below this size, and beside the others.
-_FLAT = 0.1
+FLAT_SHARE = 0.1
 _DEAD = 0.003
 #: A noisy channel is at least this loud, and so far from its prediction.
 _LOUD = 1.6
@@ -64,7 +64,7 @@ class ChannelModel:
         steps = X[..., 1:] - X[..., :-1]
         power = np.einsum("ijk,ijk->ij", steps, steps) / steps.shape[2]
         sizes = np.sqrt(power / np.where(used, np.diag(self.step_covariance), np.inf))
-        odd = ((sizes < _FLAT) | (sizes > _LOUD)) & used
+        odd = ((sizes < FLAT_SHARE) | (sizes > _LOUD)) & used
         rows = np.flatnonzero(odd.any(axis=1))
         if len(rows):
             states[rows] = self._judge(steps[rows], sizes[rows])
@@ -99,7 +99,7 @@ class ChannelModel:
         ranked = np.sort(sizes[:, self.used], axis=1)
         usual = ranked[:, [ranked.shape[1] // 2]].clip(max=1)
         gain = ranked[:, [ranked.shape[1] // 4]].clip(1, _MOST_GAIN)
-        is_flat = (sizes < np.maximum(_FLAT * usual, _DEAD)) & self.used
+        is_flat = (sizes < np.maximum(FLAT_SHARE * usual, _DEAD)) & self.used
         states = FLAT * is_flat.astype(np.int8)
         suspect = sizes > _LOUD * gain
         limit = _UNEXPLAINED if self.used.sum() > 4 else _UNEXPLAINED_IF_FEW

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Array, batches, flat, in_threads, inverse_scale
-from ._repair import FEWEST_BINS
+from ._repair import FEWEST_BINS, FLAT_SHARE
 
-#: A channel fails in an epoch if it is so much smaller or larger than it usually is.
-_SMALLER = 0.1
+#: A channel fails in an epoch if it is so much larger than it usually is, or flat.
 _LARGER = 4.0
 #: A channel that fails in over this share of the epochs is left out.
 _MOST_FAILED = 0.35
@@ -35,10 +34,10 @@ def screen(X: Array) -> Screening:
     usual = np.array([_usual_size(channel) for channel in sizes.T])
     relative = sizes * inverse_scale(usual)
     # When all channels are loud at once, that is the person and no electrode.
-    quietest = np.where(relative < _SMALLER, np.inf, relative).min(
+    quietest = np.where(relative < FLAT_SHARE, np.inf, relative).min(
         axis=1, keepdims=True
     )
-    failed = (relative < _SMALLER) | (relative > _LARGER * quietest.clip(min=1))
+    failed = (relative < FLAT_SHARE) | (relative > _LARGER * quietest.clip(min=1))
     channels = (failed.mean(axis=0) <= _MOST_FAILED) & ~outliers(
         X[:: n_epochs // 200 + 1]
     )
@@ -55,7 +54,7 @@ def outliers(X: Array) -> Array:
         return usual == 0
     live = np.sort(usual[usual > 0])
     typical = live[(len(live) - 1) // 2]
-    odd = (usual < _SMALLER / 2 * typical) | (usual > _LARGER * typical)
+    odd = (usual < FLAT_SHARE / 2 * typical) | (usual > _LARGER * typical)
     if odd.any():
         signs = np.sign(flat(np.diff(X).transpose(1, 0, 2)))
         # This is the correlation of normal signals, and no loud stretch sways it.
@@ -67,7 +66,7 @@ def outliers(X: Array) -> Array:
 def _usual_size(sizes: Array) -> float:
     """Return a channel's size while it is sound, even if it is mostly noisy."""
     median = np.median(sizes)
-    quiet = np.quantile(sizes[sizes >= _SMALLER * median], 0.15)
+    quiet = np.quantile(sizes[sizes >= FLAT_SHARE * median], 0.15)
     return float(min(median, 1.5 * quiet))
 
 

@@ -14,10 +14,11 @@ from ..signals._channels import Picks, data_channels, find_channel, pick_channel
 from ..signals._clock import same_rate
 from ..signals._epochs import epochs_like, is_epochs_list, loaded, stack_epochs
 from ..signals._filters import Band
-from ..signals._reference import other_reference, reference_of
+from ..signals._reference import reference_of
 from ..support._arrays import Array, listed
 from ..support._checks import check_number
 from ..support._problems import warn
+from ._comparison import warn_if_prepared_otherwise
 from ._signature import Signature
 
 #: Epochs, a list of Epochs, or an array (n_epochs, n_channels, n_times).
@@ -116,6 +117,8 @@ def read_input(
             got = batch.signature
             fitted = replace(fitted, n_times=got.n_times, tmin=got.tmin)
         _check_match(batch.signature, fitted)
+        if batch.epochs is not None:
+            warn_if_prepared_otherwise(batch.signature, batch.epochs, fitted)
     _check_finite(batch)
     return batch
 
@@ -125,7 +128,7 @@ def read_output(X: EpochsLike, signature: Signature) -> Batch:
     shape = signature.n_channels, signature.n_times
     if not is_epochs(X) and np.ndim(X) == 2 and np.shape(X)[1] == shape[0] * shape[1]:
         X = np.reshape(X, (-1, *shape))
-    return read_input(X, fitted=replace(signature, reference=None))
+    return read_input(X, fitted=replace(signature, reference=None, band=None))
 
 
 def _as_array(X: Any) -> Array:
@@ -252,8 +255,6 @@ def _check_match(got: Signature, fitted: Signature) -> None:
         raise ValueError(
             f"The time window has {got.n_times} samples, but fit saw {fitted.n_times}."
         )
-    if doubt := other_reference(got.reference, fitted.reference):
-        warn("unlike_training", doubt)
 
 
 def _check_finite(batch: Batch) -> None:

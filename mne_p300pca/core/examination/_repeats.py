@@ -1,5 +1,7 @@
 """EEG that occurs twice. Cross-validation would test it on itself."""
 
+import hashlib
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,6 +17,9 @@ _HASHED = 12
 _SHORTEST = 0.5
 #: Epochs are copies if their courses correlate this well.
 _ALIKE = 0.999
+#: An epoch's print is of about so many steps, and so many prints stand for a person.
+_PRINT_BITS = 256
+_MOST_PRINTS = 100
 
 
 @dataclass(frozen=True)
@@ -114,6 +119,23 @@ def copied_epochs(data: Array, picks: Sequence[int] | None = None) -> Array:
     first = np.unique(places.round(9), axis=0, return_index=True)[1]
     is_copy[np.delete(varied, first)] = True
     return is_copy
+
+
+def epoch_prints(data: Array, channels: Sequence[int]) -> list[str]:
+    """Return hashes of some epochs, which a copy shares whatever its unit or format.
+
+    Each is of where a few channels rise and fall. The same few are kept of any copy.
+    """
+    channels = list(channels[:: -(-len(channels) // 8)])
+    step = max(1, len(channels) * data.shape[2] // _PRINT_BITS)
+    steps = np.diff(data[:, :, ::step][:, channels])
+    if steps[0].size < _PRINT_BITS / 4:
+        return []
+    varied = (steps != 0).mean(axis=(1, 2)) > 0.5
+    rows = np.packbits(flat(steps > 0), axis=1)[varied]
+    counts = Counter(hashlib.sha256(row.tobytes()).hexdigest()[:12] for row in rows)
+    # What recurs within a recording, as a wave without noise does, marks nobody.
+    return sorted(key for key, count in counts.items() if count == 1)[:_MOST_PRINTS]
 
 
 def _courses(data: Array, channels: list[int]) -> Array:

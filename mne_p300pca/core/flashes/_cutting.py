@@ -12,10 +12,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..signals._decimation import Decim, decimated_info, decimation
 from ..signals._epochs import SliceableEpochs
+from ..signals._quality import probes, spreads_of
 from ..support._arrays import Array, batches
 from ..support._checks import check_number
 from ..support._problems import warn
 from ..support._threads import in_threads
+from ._record import INCOMPLETE, MARKED, Record, attach_record
 from ._signal import Signal
 from ._table import join_tables
 
@@ -36,6 +38,10 @@ class Run:
     dropped: dict[str, int] = field(default_factory=dict)
     #: Which flashes came while no EEG was recorded.
     lost: Array | None = None
+    #: How many of the dropped flashes touch a stretch that is marked as bad.
+    n_marked: int = 0
+    #: Once it is cut, for each epoch and channel: how much it varied unfiltered.
+    spreads: Array | None = None
 
 
 def annotate_flashes(
@@ -81,8 +87,12 @@ def cut_runs(
     tmax: float,
     names: Sequence[str] | None = None,
     decim: Decim = 1,
+    delay: float = 0.0,
 ) -> SliceableEpochs:
-    """Cut the ``usable_flashes`` of runs into one array, of the channels named."""
+    """Cut the ``usable_flashes`` of runs into one array, of the channels named.
+
+    The ``delay``, which is in their onsets already, goes into the record.
+    """
     info = runs[0].signal.info.copy()
     if names is not None:
         picks = [info["ch_names"].index(name) for name in names]
@@ -104,11 +114,12 @@ def cut_runs(
     offset = 0
     for run, keep in zip(runs, kept, strict=True):
         onsets = run.onsets[keep]
-        _cut_into(data[len(samples) :], run.signal, info["ch_names"], onsets, lags)
+        rest = data[len(samples) :]
+        run.spreads = _cut_into(rest, run.signal, info["ch_names"], onsets, lags)
         samples.extend(offset + onsets)
         offset += run.signal.raw.n_times
     table = join_tables([run.table for run in runs])[np.concatenate(kept)]
-    return flash_epochs(
+    epochs = flash_epochs(
         data,
         decimated_info(info, factor),
         np.array(samples),
@@ -116,17 +127,30 @@ def cut_runs(
         join_tables([table]),
         sfreq,
     )
+    record = Record(was_cut_here=True, delay=delay)
+    for run in runs:
+        record.count_dropped(MARKED, run.n_marked)
+        record.count_dropped(INCOMPLETE, sum(run.dropped.values()) - run.n_marked)
+    attach_record(epochs, record)
+    return epochs
 
 
 def _cut_into(
     epochs: Array, signal: Signal, names: list[str], onsets: Array, lags: range
-) -> None:
-    for rows, data in signal.filtered(names):
+) -> Array:
+    """Filter and cut, and return how much each epoch's channels varied before."""
+    spreads = np.empty((len(onsets), len(names)))
+    probed = onsets[:, None] + np.array(lags)[probes(len(lags))]
+    for rows, data in signal.groups(names):
+        for row, channel in zip(range(len(names))[rows], data, strict=True):
+            spreads[:, row] = spreads_of(channel[probed])
+        signal.apply_filter(data)
         windows = sliding_window_view(data, lags[-1] - lags[0] + 1, axis=1)
         windows = windows[..., :: lags.step].transpose(1, 0, 2)
         copy = partial(_copy, epochs[: len(onsets), rows], windows, onsets + lags[0])
         in_threads(copy, batches(len(onsets), windows[0].size), data.size)
-        del data, windows, copy  # before the next group is read
+        del data, channel, windows, copy  # before the next group is read
+    return spreads
 
 
 def _copy(epochs: Array, windows: Array, starts: Array, some: slice) -> None:
@@ -173,9 +197,11 @@ def usable_flashes(run: Run, first: int, length: int) -> Array:
         ):
             if dropped.any():
                 run.dropped[reason] = int(dropped.sum())
+        run.n_marked = int(run.signal.is_marked(run.onsets + first, length).sum())
+        marked = f" {run.n_marked} of them are marked as bad." if run.n_marked else ""
         warn(
             "flashes_dropped",
             f"{run.name}: dropped {np.count_nonzero(~keep)} of {len(keep)} flashes "
-            f"whose window {cause}.",
+            f"whose window {cause}.{marked}",
         )
     return keep

@@ -109,7 +109,8 @@ def noting_warnings(file: Description) -> Iterator[None]:
 
 def attach(info: mne.Info, descriptions: Sequence[Description]) -> None:
     """Let descriptions travel with Epochs, as text that costs nothing to copy."""
-    info["temp"] = {_KEY: json.dumps(list(map(asdict, descriptions)))}
+    text = json.dumps(list(map(asdict, descriptions)))
+    info["temp"] = (info.get("temp") or {}) | {_KEY: text}
 
 
 def descriptions_of(epochs: mne.BaseEpochs) -> list[Description]:

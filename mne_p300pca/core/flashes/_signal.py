@@ -68,7 +68,7 @@ class Signal:
     info: mne.Info
     stretches: list[tuple[int, int]]
     bad: Array
-    #: The filter that ``filtered`` applies.
+    #: The filter that ``apply_filter`` applies.
     band: Band = Band(None, None)
 
     @classmethod
@@ -110,16 +110,17 @@ class Signal:
         """Return where some channels are in ``raw``."""
         return [self.raw.ch_names.index(name) for name in names]
 
-    def filtered(self, names: Sequence[str]) -> Iterator[tuple[slice, Array]]:
-        """Yield groups of whole channels, each with its place among the names."""
+    def groups(self, names: Sequence[str]) -> Iterator[tuple[slice, Array]]:
+        """Yield unfiltered whole channels, each group with its place in the names."""
         picks = self.picks(names)
         budget = _GROUP if self.raw.preload else _GROUP_FROM_DISK
         for rows in batches(len(picks), self.raw.n_times, budget):
-            data = whole_channels(self.raw, picks[rows])
-            for start, stop in self.stretches:
-                self.band.apply(data[:, start:stop], self.info["sfreq"])
-            yield rows, data
-            del data
+            yield rows, whole_channels(self.raw, picks[rows])
+
+    def apply_filter(self, data: Array) -> None:
+        """Filter some whole channels in place."""
+        for start, stop in self.stretches:
+            self.band.apply(data[:, start:stop], self.info["sfreq"])
 
     def holds(self, starts: Array, length: int) -> Array:
         """Tell which windows lie within one stretch and touch nothing bad."""
@@ -127,9 +128,13 @@ class Signal:
             return np.zeros(len(starts), bool)
         first, last = np.array(self.stretches).T
         index = np.searchsorted(first, starts, "right") - 1
+        is_whole = (index >= 0) & (starts + length <= last[index])
+        return is_whole & ~self.is_marked(starts, length)
+
+    def is_marked(self, starts: Array, length: int) -> Array:
+        """Tell which windows touch a stretch that is marked as bad."""
         bad = np.flatnonzero(self.bad)
-        clean = np.searchsorted(bad, starts) == np.searchsorted(bad, starts + length)
-        return (index >= 0) & (starts + length <= last[index]) & clean
+        return np.searchsorted(bad, starts) != np.searchsorted(bad, starts + length)
 
 
 def _finite_samples(raw: mne.io.BaseRaw) -> Array:

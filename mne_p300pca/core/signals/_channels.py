@@ -146,6 +146,20 @@ def data_channels(info: mne.Info) -> list[str]:
     return [info["ch_names"][pick] for pick in picks]
 
 
+def voltage_channels(info: mne.Info) -> list[str]:
+    """Name the good data channels that are in volts."""
+    picks = mne.pick_types(info, eeg=True, seeg=True, ecog=True, dbs=True)
+    return [info["ch_names"][pick] for pick in picks]
+
+
+def retype(signal: mne.io.BaseRaw | mne.BaseEpochs, kinds: dict[str, str]) -> None:
+    """Set the types of some channels in place, also of those in a projector."""
+    projectors = list(signal.info["projs"])
+    signal.info["projs"].clear()  # MNE would refuse
+    signal.set_channel_types(kinds, on_unit_change="ignore", verbose="error")
+    signal.info["projs"].extend(projectors)
+
+
 def pick_channels(
     picks: Picks,
     names: Sequence[str],

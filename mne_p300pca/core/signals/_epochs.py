@@ -124,6 +124,17 @@ def epochs_like(epochs: mne.BaseEpochs, data: Array, info: mne.Info) -> Sliceabl
     )
 
 
+def with_delay(epochs: mne.BaseEpochs, delay: float) -> SliceableEpochs:
+    """Return loaded epochs with time zero some seconds later, on the same samples."""
+    sfreq = epochs.info["sfreq"]
+    seconds = round(delay * sfreq) / sfreq
+    shifted = copy.copy(epochs).shift_time(-seconds)
+    # They are made anew, since MNE's decimate would undo the shift.
+    new = epochs_like(shifted, epochs.get_data(copy=False), epochs.info)
+    new.baseline = epochs.baseline and tuple(t - seconds for t in epochs.baseline)
+    return new
+
+
 def is_epochs_list(X: Any) -> bool:
     """Tell whether ``X`` is what scikit-learn makes of plain Epochs."""
     return isinstance(X, list | tuple) and bool(X) and isinstance(X[0], mne.BaseEpochs)

@@ -21,16 +21,6 @@ LIVE = "live"
 _PHASES: dict[bool | str, str] = {False: "zero-phase", True: "causal", LIVE: LIVE}
 
 
-def design_of(info: mne.Info) -> str:
-    """Describe the filter in words, if this package applied it."""
-    note = noted_filter(info)
-    if note is None or not (note.l_freq or note.h_freq):
-        return ""
-    if note.phase == LIVE:
-        return "third order, causal"
-    return f"third-order Butterworth, {note.phase}"
-
-
 @dataclass(frozen=True)
 class Band:
     """A third-order Butterworth filter; an edge that is None is left open."""
@@ -41,6 +31,15 @@ class Band:
 
     def __str__(self) -> str:
         return str(self._note())
+
+    @property
+    def design(self) -> str:
+        """The kind of filter in words, or nothing if both edges are open."""
+        if not (self.l_freq or self.h_freq):
+            return ""
+        if self.causal == LIVE:
+            return "third order, causal"
+        return f"third-order Butterworth, {_PHASES[self.causal]}"
 
     def _note(self) -> FilterNote:
         return FilterNote(self.l_freq, self.h_freq, _PHASES[self.causal])
@@ -61,8 +60,7 @@ class Band:
         """Tell how a signal was filtered."""
         note = noted_filter(info)
         if note is not None:
-            causal = next(key for key, word in _PHASES.items() if word == note.phase)
-            return cls(note.l_freq, note.h_freq, causal)
+            return _from_note(note)
         high = info["lowpass"] if info["lowpass"] < info["sfreq"] / 2 else None
         return cls(info["highpass"] or None, high)
 
@@ -113,11 +111,27 @@ class Band:
         """Return a copy of ``info`` that records this filter."""
         if self.l_freq is None and self.h_freq is None and not self.causal:
             return info.copy()
-        # Filtering is MNE's only public way to set highpass and lowpass.
+        stamped = self.with_edges(info)
+        note_filter(stamped, self._note())
+        return stamped
+
+    def with_edges(self, info: mne.Info) -> mne.Info:
+        """Return a copy of ``info`` whose highpass and lowpass include this filter."""
+        # Filtering is MNE's only public way to set them.
         dummy = mne.io.RawArray(np.zeros((info["nchan"], 64)), info, verbose="error")
         design = {"order": ORDER, "ftype": "butter", "output": "sos", "padlen": 0}
         dummy.filter(
             self.l_freq, self.h_freq, method="iir", iir_params=design, verbose="error"
         )
-        note_filter(dummy.info, self._note())
         return dummy.info
+
+
+def own_filter(info: mne.Info) -> Band:
+    """Return the filter that this package put the continuous signal through."""
+    note = noted_filter(info, narrowed=False)
+    return Band(None, None) if note is None else _from_note(note)
+
+
+def _from_note(note: FilterNote) -> Band:
+    causal = next(key for key, word in _PHASES.items() if word == note.phase)
+    return Band(note.l_freq, note.h_freq, causal)

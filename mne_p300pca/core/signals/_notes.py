@@ -37,13 +37,15 @@ def note_filter(info: mne.Info, note: FilterNote) -> None:
     info["description"] = text
 
 
-def noted_filter(info: mne.Info) -> FilterNote | None:
+def noted_filter(info: mne.Info, *, narrowed: bool = True) -> FilterNote | None:
     """Return the filter that was recorded, narrowed by any that MNE applied since."""
     match = _FILTER.search(info["description"] or "")
     if match is None:
         return None
     low, high = (None if edge == "None" else float(edge) for edge in match.group(1, 2))
     note = FilterNote(low, high, match[3])
+    if not narrowed:
+        return note
     then = _edges(note, info) if match[4] is None else map(float, match.group(4, 5))
     low_then, high_then = then
     if info["highpass"] > 1.001 * low_then:

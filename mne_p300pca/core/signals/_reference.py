@@ -10,8 +10,8 @@ from ..support._arrays import Array
 AS_RECORDED = "as recorded"
 AVERAGE = "average"
 #: Another one that MNE applied, whose channels are not among those at hand.
-_CUSTOM = "custom"
-_PROJECTORS = ", with the projectors "
+CUSTOM = "custom"
+WITH_PROJECTORS = ", with the projectors "
 #: A sum of channels is zero below this share of their size. Rounding in a file leaves
 #: something of it, so a reference that is expected gets more room than one that is not.
 _ZERO = 1e-3
@@ -33,7 +33,7 @@ def reference_of(
     others = sorted({name for name in applied if not name.startswith("Average")})
     changed = bool(info["custom_ref_applied"]) or len(others) < len(set(applied))
     power = np.einsum("ij,ij->i", samples, samples)
-    wanted = expected and expected.split(_PROJECTORS)[0]
+    wanted = expected and expected.split(WITH_PROJECTORS)[0]
     zero = _ZERO * (
         1.0 if wanted is None else _ROOM if wanted == AVERAGE else 1 / _ROOM
     )
@@ -45,7 +45,7 @@ def reference_of(
         name = _named_channels(samples, power, names, wanted)
     else:
         name = AS_RECORDED
-    return name + (_PROJECTORS + ", ".join(others) if others else "")
+    return name + (WITH_PROJECTORS + ", ".join(others) if others else "")
 
 
 def _named_channels(
@@ -55,15 +55,4 @@ def _named_channels(
     sums = power[:, None] + power + 2 * samples @ samples.T
     pairs = np.argwhere(np.triu(sums < 1e-10 * power.mean()))
     found = [" and ".join(sorted({names[a], names[b]})) for a, b in pairs]
-    return wanted if wanted in found else min(found, default=_CUSTOM)
-
-
-def other_reference(got: str | None, fitted: str | None) -> str | None:
-    """Say so, if two references are known and differ."""
-    if got is None or fitted is None or got == fitted:
-        return None
-    return (
-        f"The reference of these signals ({got}) is not that of fit ({fitted}), so the "
-        "results can be much worse. Give both the same set_eeg_reference, and apply "
-        "any projectors with apply_proj."
-    )
+    return wanted if wanted in found else min(found, default=CUSTOM)

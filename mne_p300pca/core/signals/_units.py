@@ -14,6 +14,7 @@ _VOLTS = {
     "nv": 1e-9,
     "nanovolts": 1e-9,
 }
+_SHOWN = {"csd": ("µV/m²", 1e6), "mag": ("fT", 1e15), "grad": ("fT/cm", 1e13)}
 
 
 def known_unit(unit: str | None) -> float | None:
@@ -42,3 +43,8 @@ def stream_volts(unit: str | None) -> float | None:
     if isinstance(power, int) and abs(power) < 13:
         return 10.0**power
     return known_unit(unit)
+
+
+def shown_unit(kind: str) -> tuple[str, float]:
+    """Return the unit that a type of channel is shown in, and how many make MNE's."""
+    return _SHOWN.get(kind, ("µV", 1e6))

@@ -5,8 +5,8 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,7 +22,6 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BCIPY_FILES = ("triggers.txt", "devices.json", "parameters.json")
 #: What text is read as when it is no Unicode.
 LEGACY = "cp1252"
 _NOT_TEXT = re.compile(r"\s*[=+\-@]|[\t\r]|[\d.][\d.,:/ eE%+-]*$|(?i:true|false)$")
@@ -79,27 +78,13 @@ def reading(path: PathLike) -> Iterator[Path]:
         raise ValueError(f"{file}: {error}") from error
 
 
-def parts_of(path: Path) -> list[Path]:
-    """Return a recording, and the other files that reading it may open."""
-    if path.is_dir():
-        return sorted(filter(Path.is_file, path.rglob("*")))
-    names = [path.stem + suffix for suffix in (".eeg", ".vmrk", ".fdt", ".json")]
-    if path.suffix.lower() == ".vhdr":
-        content = first_bytes(path, 2**16)
-        head = content.decode(text_encoding(content), "replace")
-        names += re.findall(r"(?m)^(?:Data|Marker)File=([^\r\n\0]{1,200})", head)
-    found = [path.parent / name for name in (*names, *_BCIPY_FILES)]
-    if path.name.startswith("sub-"):  # BIDS, whose tables may be inherited
-        entities = {*path.name.split("_"), "events.tsv", "channels.tsv"}
-        tables = (
-            t for folder in path.absolute().parents[:4] for t in folder.glob("*.tsv")
-        )
-        found += sorted(t for t in tables if set(t.name.split("_")) <= entities)
-    return list(dict.fromkeys([path, *filter(Path.is_file, found)]))
-
-
 def write_csv(path: Path, table: "pd.DataFrame", overwrite: bool) -> None:
-    """Write a table in which a spreadsheet takes no text for a formula or a number."""
+    """Write a table as ``csv_text`` spells it."""
+    write_atomically(path, csv_text(table), overwrite)
+
+
+def csv_text(table: "pd.DataFrame") -> str:
+    """Spell a table so that a spreadsheet takes no text for a formula or a number."""
 
     def as_text(cell: object) -> object:
         return f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.match(cell) else cell
@@ -110,7 +95,7 @@ def write_csv(path: Path, table: "pd.DataFrame", overwrite: bool) -> None:
             table[name] = table[name].map(as_text)
     text = table.to_csv(index=False, lineterminator="\n", float_format="%.6g")
     # Without the mark, Excel takes the file for a legacy code page.
-    write_atomically(path, text if text.isascii() else "\ufeff" + text, overwrite)
+    return text if text.isascii() else "\ufeff" + text
 
 
 def check_writable(path: Path, overwrite: bool) -> None:
@@ -134,19 +119,80 @@ def write_atomically(path: Path, text: str, overwrite: bool) -> None:
     """
     check_writable(path, overwrite)
     path = Path(os.path.realpath(path))
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
-    try:
-        with draft.open("x", encoding="utf-8", errors="backslashreplace") as file:
-            if path.exists():
-                shutil.copymode(path, draft)
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
+    with _draft(path, as_bytes(text)) as draft, _naming(path):
         if not overwrite:
             try:
                 return os.link(draft, path)  # fails if the file has appeared since
             except OSError:
                 check_writable(path, overwrite)  # or if the disk has no hard links
         os.replace(draft, path)
+
+
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """Write or replace several files. If one fails, all stay as they were."""
+    with ExitStack() as drafts, ExitStack() as undo:
+        ready = {}
+        for name, content in files.items():
+            with _naming(name):
+                name.parent.mkdir(parents=True, exist_ok=True)
+            check_writable(name, overwrite=True)
+            path = Path(os.path.realpath(name))
+            ready[path] = drafts.enter_context(_draft(path, content))
+        for path, draft in ready.items():
+            backup = draft.with_suffix(".old")
+            drafts.callback(backup.unlink, missing_ok=True)
+            with _naming(path):
+                if path.exists():
+                    _link_or_copy(path, backup)
+                os.replace(draft, path)
+            undo.callback(_restore, path, backup)
+        undo.pop_all()
+
+
+def as_bytes(content: str | bytes) -> bytes:
+    """Encode a text as it is written, with this system's line ends."""
+    if isinstance(content, bytes):
+        return content
+    return content.replace("\n", os.linesep).encode(errors="backslashreplace")
+
+
+@contextmanager
+def _draft(path: Path, content: bytes) -> Iterator[Path]:
+    """Put some content on the disk beside a file, for as long as it is needed."""
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+    try:
+        with _naming(path), draft.open("xb") as file:
+            if path.exists():
+                shutil.copymode(path, draft)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        yield draft
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Name the file in an error of the disk, which names its draft or nothing."""
+    try:
+        yield
+    except OSError as error:
+        if error.filename is None and str(path) in str(error):
+            raise
+        named = type(error)(f"{path} could not be written: {error.strerror or error}.")
+        named.errno = error.errno
+        raise named from error
+
+
+def _link_or_copy(path: Path, other: Path) -> None:
+    try:
+        os.link(path, other)
+    except OSError:
+        shutil.copy2(path, other)
+
+
+def _restore(path: Path, backup: Path) -> None:
+    path.unlink()
+    if backup.exists():
+        backup.rename(path)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import mne
 import numpy as np
 import pandas as pd
-from scipy.interpolate import make_interp_spline
 
-from ...core import Array, SliceableEpochs, add_positions, warn
+from ...core import Array, SliceableEpochs, add_positions, shown_unit, warn
+from ...io import at_times, find_copies, shared_channels, shared_times
 from ._person import ERPRecord
 from ._plan import Plan
 
@@ -48,13 +48,23 @@ class Sample:
         rows = np.arange(len(table))
         return SliceableEpochs(
             data.astype(float),
-            self.info,
+            _as_density(self.info)
+            if self.records[0].channel_type == "csd"
+            else self.info,
             np.column_stack([rows * data.shape[2], 0 * rows, 1 + rows % count]),
             self.tmin,
             {name: code for code, name in enumerate(plan.conditions, 1)},
             metadata=table if any(self.levels) else table.drop(columns="group"),
             verbose="error",
         )
+
+
+def _as_density(info: mne.Info) -> mne.Info:
+    """Describe the same channels as current source density. MNE cannot retype them."""
+    density = mne.create_info(info["ch_names"], info["sfreq"], "csd")
+    for new, old in zip(density["chs"], info["chs"], strict=True):
+        new["loc"][:] = old["loc"]
+    return density
 
 
 def least_trials(records: list[ERPRecord], given: int | None) -> int:
@@ -71,6 +81,11 @@ def reasons_to_leave_out(
     """Give each person the reason that they are left out, or an empty one."""
     picked = Counter(frozenset(each.picked) for each in records if each.picked)
     usual = max(picked, key=picked.__getitem__, default=frozenset())
+    measured = [each for each in records if each.picked]
+    # A channel that is flat in everyone is the reference of the recordings.
+    flat = Counter(name for each in measured for name in each.flat)
+    units = Counter(shown_unit(each.channel_type)[0] for each in measured)
+    usual_unit = max(units, key=units.__getitem__, default="")
 
     def reason(record: ERPRecord) -> str:
         if record.error is not None:
@@ -85,27 +100,40 @@ def reasons_to_leave_out(
                 f"Other channels than most people's would be measured: they differ in "
                 f"{', '.join(sorted(odd))}. Name the channels with picks=."
             )
+        if dead := [name for name in record.flat if flat[name] < len(measured)]:
+            return f"Set aside: {', '.join(dead)} is flat."
+        if (unit := shown_unit(record.channel_type)[0]) != usual_unit:
+            return f"The signal is in {unit}, and most people's in {usual_unit}."
         return ""
 
-    return [reason(record) for record in records]
+    reasons = {record.person: reason(record) for record in records}
+    usable = [record for record in records if not reasons[record.person]]
+    copies = find_copies(usable)
+    for name, first in copies.items():
+        if len(usable) - len(copies) >= 2:
+            reasons[name] = f"This is the same recording as that of {first}."
+        else:
+            warn(
+                "duplicate",
+                f"{name} has the same recording as {first}, so the tests mean nothing.",
+                people=[first, name],
+            )
+    return list(reasons.values())
 
 
 def gather(records: list[ERPRecord], groups: dict[str, str] | None) -> Sample:
     """Stack people's averages, on the channels and the times that all of them have."""
-    names = [n for n in records[0].channels if all(n in r.channels for r in records)]
-    if lost := sorted({name for r in records for name in r.channels} - set(names)):
-        warn(
-            "channels_differ",
-            f"Not everyone has {', '.join(lost)}, so maps and clusters leave them out.",
-        )
+    channels = {record.person: record.channels for record in records}
+    names = shared_channels(channels, "maps and clusters")
     stored = [record.arrays() for record in records]
-    times = _shared([each["times"] for each in stored])
-    bin_times = _shared([each["bin_times"] for each in stored])
-    waves = [_at(times, each["times"], each["waves"]) for each in stored]
+    pairs = list(zip(channels, stored, strict=True))
+    times = shared_times({name: each["times"] for name, each in pairs})
+    bin_times = shared_times({name: each["bin_times"] for name, each in pairs})
+    waves = [at_times(times, each["times"], each["waves"]) for each in stored]
     averages = np.empty((len(records), len(waves[0]), len(names), len(bin_times)), "f4")
     for row, record, each in zip(averages, records, stored, strict=True):
         picks = [record.channels.index(name) for name in names]
-        row[:] = _at(bin_times, each["bin_times"], each.pop("averages")[:, picks])
+        row[:] = at_times(bin_times, each["bin_times"], each.pop("averages")[:, picks])
 
     info = mne.create_info(names, round(1 / np.diff(bin_times).mean(), 6), "eeg")
     places = zip(records[0].channels, stored[0]["positions"], strict=True)
@@ -127,14 +155,3 @@ def gather(records: list[ERPRecord], groups: dict[str, str] | None) -> Sample:
         float(bin_times[0]),
         np.array([each["halves"] for each in stored]),
     )
-
-
-def _shared(grids: list[Array]) -> Array:
-    """Return the first person's times, as far as everyone's reach."""
-    first = grids[0]
-    start, stop = max(grid[0] for grid in grids), min(grid[-1] for grid in grids)
-    return first[(first >= start - 1e-9) & (first <= stop + 1e-9)]
-
-
-def _at(times: Array, own: Array, values: Array) -> Array:
-    return np.asarray(make_interp_spline(own, values, k=1, axis=-1)(times))

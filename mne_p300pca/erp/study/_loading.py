@@ -1,7 +1,6 @@
-"""Get one person's trials, from files or from Epochs, and tell their conditions."""
+"""Say what the loader is to get for one person, and tell the trials' conditions."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import mne
@@ -9,95 +8,36 @@ import numpy as np
 
 from ...core import (
     Array,
-    Band,
-    Cleaning,
     Code,
     as_code,
-    as_sliceable,
     asked_for,
-    epochs_like,
     list_markers,
     plain_code,
-    without_damage,
+    read_input,
 )
-from ...io import matches, read_flashes, read_marked, read_uci_eeg, uci_trials
+from ...io import Needs, matches
 from .._measure import metadata_columns
-from ._plan import READING, Plan
+from ._plan import Plan
 
-CLEANING = ("reference", "baseline", "reject")
 _CLASSES = {"target", "nontarget"}
 
 
-@dataclass
-class Trials:
-    """The epochs that are kept, and the condition of each."""
-
-    epochs: mne.BaseEpochs
-    conditions: Array
-    #: How many epochs of each condition were dropped as artefacts.
-    rejected: dict[str, int]
-    cleaning: Cleaning
-
-
-def load_trials(source: Any, plan: Plan) -> Trials:
-    """Read and clean. ``source`` is the reader's keywords, with paths or epochs."""
-    keywords = dict(source)
-    steps = {name: keywords.pop(name) for name in CLEANING if name in keywords}
-    if "epochs" in keywords:
-        epochs = as_sliceable(keywords["epochs"])
-    else:
-        epochs = _read(keywords, plan)
-        if epochs.tmin < 0 and epochs.baseline is None:
-            steps.setdefault("baseline", (None, 0))
-    conditions = _conditions(epochs, plan)
-    wanted = conditions != ""
-    if not wanted.all() or ("epochs" in keywords and steps):
-        epochs = epochs[wanted]  # a copy, so the caller's are not changed
-    before = dict(zip(epochs.selection, conditions[wanted], strict=True))
-    cleaning = Cleaning(**steps)
-    cleaning.apply(epochs)
-    epochs = without_damage(epochs)
-    kept = np.array([before.pop(index) for index in epochs.selection], object)
-    rejected = {name: list(before.values()).count(name) for name in plan.conditions}
-    return Trials(epochs, kept, rejected, cleaning)
-
-
-def _read(keywords: dict[str, Any], plan: Plan) -> mne.BaseEpochs:
-    paths = [Path(path) for path in keywords.pop("paths")]
-    if all(map(uci_trials, paths)):
-        return _read_uci(paths, keywords)
-    if plan.by is not None:
-        if keywords or not all(path.name.endswith("epo.fif") for path in paths):
-            raise ValueError(
-                "by= needs Epochs, or files of them (-epo.fif), which are then read "
-                "as they are. For other files, the conditions are markers."
-            )
-        parts = [mne.read_epochs(path, verbose="error") for path in paths]
-        return as_sliceable(mne.concatenate_epochs(parts, verbose="error"))
-    keywords = READING | keywords
+def needs_of(plan: Plan) -> Needs:
+    """Ask for the plan's conditions, with plausible EEG at the measured channels."""
     markers = [marker for each in plan.conditions.values() for marker in each]
-    if set(map(plain_code, markers)) == _CLASSES:
-        return read_flashes(paths, **keywords, verbose="warning")
-    if labels := {"target", "nontarget", "text", "layout"} & set(keywords):
-        raise ValueError(
-            f"{min(labels)}= goes with the conditions target and nontarget."
-        )
-    return read_marked(paths, markers, **keywords)
+    are_classes = set(map(plain_code, markers)) == _CLASSES
+    return Needs(
+        markers=None if are_classes else markers,
+        as_saved=plan.by is not None,
+        conditions=partial(_conditions, plan=plan),
+        measured=partial(_measured, plan=plan),
+        plausible_only=True,
+    )
 
 
-def _read_uci(paths: list[Path], keywords: dict[str, Any]) -> mne.BaseEpochs:
-    """Read trials that are already cut, and too short for a high-pass."""
-    if others := set(keywords) - {"h_freq", "exclude"}:
-        raise ValueError(
-            f"{min(others)}= does not apply to trials of the UCI database."
-        )
-    epochs = read_uci_eeg(paths)
-    if keywords.get("exclude"):
-        epochs.drop_channels(keywords["exclude"])
-    band = Band.edges(None, keywords.get("h_freq", READING["h_freq"]), False)
-    data = epochs.get_data()
-    band.apply(data.reshape(-1, data.shape[2]), epochs.info["sfreq"])
-    return epochs_like(epochs, data, band.stamp(epochs.info))
+def _measured(epochs: mne.BaseEpochs, plan: Plan) -> list[str]:
+    batch = read_input(epochs[:1])
+    return [batch.signature.names[row] for row in batch.pick(plan.picks)]
 
 
 def _conditions(epochs: mne.BaseEpochs, plan: Plan) -> Array:

@@ -1,30 +1,26 @@
 """A methods paragraph, made from what was really done."""
 
-from collections import Counter
 from typing import Any
 
-import mne
-
-from ..._version import __version__
+from ...core import Record, shown_unit
+from ...io import in_ms, preprocessing_sentences
 from ._group import Sample
-from ._person import in_ms
+from ._person import ERPRecord
 from ._plan import Plan
 
 
 def methods_paragraph(
     sample: Sample,
     plan: Plan,
-    n_people: int,
+    everyone: list[ERPRecord],
     least: int,
     n_permutations: int,
     factors: Any,
 ) -> str:
     """Describe the analysis, for a paper."""
     sentences = [
-        f"The data were analysed with mne-p300pca {__version__} and MNE-Python "
-        f"{mne.__version__}.",
-        *_epochs(sample, plan),
-        *_people(sample, plan, n_people, least),
+        *_preprocessing(sample, everyone, plan),
+        *_people(sample, plan, len(everyone), least),
         *_measures(sample, plan),
         *_factors(factors),
         *_statistics(sample, plan, n_permutations),
@@ -32,41 +28,10 @@ def methods_paragraph(
     return " ".join(sentences)
 
 
-def _epochs(sample: Sample, plan: Plan) -> list[str]:
-    def step(name: str, otherwise: str = "none") -> str:
-        """Say what was done, and to how many if people differ."""
-        counts = Counter(each.steps[name] or otherwise for each in sample.records)
-        if len(counts) == 1:
-            return next(iter(counts))
-        return " or ".join(f"{text} (n = {count})" for text, count in counts.items())
-
-    def is_done(name: str) -> bool:
-        return any(each.steps[name] for each in sample.records)
-
-    sentences = [
-        f"The EEG was sampled at {step('rate')}, and had {step('filter', 'no filter')}"
-        + (f" ({step('design', 'of another design')})." if is_done("design") else "."),
-        f"The reference was {step('reference', 'unknown')}.",
-        f"Epochs ran from {step('epoch')}, with "
-        + (
-            f"a baseline of {step('baseline')}."
-            if is_done("baseline")
-            else "no baseline."
-        ),
-    ]
-    n_rejected = sum(sum(each.n_rejected) for each in sample.records)
-    total = n_rejected + sum(sum(each.n_trials) for each in sample.records)
-    if is_done("reject"):
-        sentences.append(
-            f"Epochs with a range above {step('reject')} were rejected "
-            f"({n_rejected / total:.1%})."
-        )
-    elif n_rejected:
-        sentences.append(
-            f"{n_rejected} epochs that were no plausible EEG were dropped."
-        )
-    else:
-        sentences.append("This analysis rejected no epochs.")
+def _preprocessing(sample: Sample, everyone: list[ERPRecord], plan: Plan) -> list[str]:
+    records = {r.person: Record(**r.preprocessing) for r in everyone if r.preprocessing}
+    analysed = [records.pop(each.person) for each in sample.records]
+    sentences = preprocessing_sentences(analysed, list(records.values()))
     if plan.denoiser is not None:
         name = " ".join(repr(plan.denoiser).split())
         sentences.append(f"Each person's trials were denoised by {name}.")
@@ -92,9 +57,11 @@ def _people(sample: Sample, plan: Plan, n_people: int, least: int) -> list[str]:
 def _measures(sample: Sample, plan: Plan) -> list[str]:
     scoring = plan.scoring
     picked = sample.records[0].picked
+    unit = shown_unit(sample.records[0].channel_type)[0]
     where = picked[0] if len(picked) == 1 else f"the mean of {', '.join(picked)}"
     return [
-        f"Averages were measured at {where}, from {in_ms(scoring.window)}: the mean "
+        f"Averages were measured in {unit} at {where}, from {in_ms(scoring.window)}: "
+        "the mean "
         f"amplitude, the amplitude and latency of the largest {scoring.polarity} local "
         f"peak, and the latency of {scoring.fraction:.0%} of the {scoring.polarity} "
         "area.",

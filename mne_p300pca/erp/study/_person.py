@@ -3,7 +3,7 @@
 import base64
 import io
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.base import clone
@@ -11,18 +11,15 @@ from sklearn.base import clone
 from ...core import (
     Array,
     Batch,
-    Cleaning,
     bin_means,
-    design_of,
-    event_rate,
-    huge_waves,
     is_epochs,
     read_input,
-    same_rate,
+    shown_unit,
+    warn,
 )
-from ...io import PersonRecord
+from ...io import PersonRecord, Trials, load_person
 from .._scoring import Scoring
-from ._loading import Trials, load_trials
+from ._loading import needs_of
 from ._plan import Plan
 
 _N_SPLITS = 50
@@ -34,6 +31,8 @@ _LEAST_RATE = 200
 class ERPRecord(PersonRecord):
     """One person's figures. The lists and arrays follow the plan's conditions."""
 
+    job: ClassVar[str] = "erp"
+
     n_trials: list[int] = field(default_factory=list)
     n_rejected: list[int] = field(default_factory=list)
     #: The columns of each condition, then of each difference.
@@ -41,8 +40,9 @@ class ERPRecord(PersonRecord):
     channels: list[str] = field(default_factory=list)
     #: The channels that were averaged and measured.
     picked: list[str] = field(default_factory=list)
-    #: What was done to the epochs, in words, by the name of the step.
-    steps: dict[str, str] = field(default_factory=dict)
+    #: Their type, and those among them and their reference that are flat throughout.
+    channel_type: str = "eeg"
+    flat: list[str] = field(default_factory=list)
     #: The arrays of ``measure_person``, as text for the file.
     packed: str = ""
 
@@ -54,10 +54,9 @@ class ERPRecord(PersonRecord):
 
 def measure_person(record: ERPRecord, source: Any, plan: Plan) -> None:
     """Fill in a person's record."""
-    trials = load_trials(source, plan)
+    trials = load_person(record, source, plan.defaults, needs_of(plan))
     batch = read_input(trials.epochs)
-    record.steps = _steps(batch, trials.cleaning)
-    record.n_rejected = list(trials.rejected.values())
+    record.n_rejected = [trials.rejected[name] for name in plan.conditions]
     members = {name: trials.conditions == name for name in plan.conditions}
     record.n_trials = [int(rows.sum()) for rows in members.values()]
     if not min(record.n_trials):
@@ -68,11 +67,9 @@ def measure_person(record: ERPRecord, source: Any, plan: Plan) -> None:
     record.channels = signature.names
     record.picked = [signature.names[row] for row in rows]
     waves = batch.data[:, rows].mean(axis=1)
-    if n_huge := huge_waves(waves).sum():
-        raise ValueError(
-            f"Set aside: at the measured channels, {n_huge} trials are no plausible "
-            "EEG. Drop them with reject=."
-        )
+    record.channel_type = _channel_type(batch, record.picked)
+    flat = trials.flat.filter({*record.picked, *trials.record.reference_channels})
+    record.flat = sorted(flat.columns[flat.all()])
 
     inside = plan.scoring.samples(signature)
     times = signature.times[inside]
@@ -123,30 +120,16 @@ def _split_halves(
     return np.array([scoring.score(half, times) for half in averages])
 
 
-def _steps(batch: Batch, cleaning: Cleaning) -> dict[str, str]:
-    """Describe the epochs as they are, whoever made them so."""
-    signature = batch.signature
-    band = signature.band
-    assert band is not None
-    edges = [("high-pass", band.l_freq), ("low-pass", band.h_freq)]
-    limits = cleaning.limits.items()
-    rate = f"{signature.rate:g} Hz"
-    if batch.epochs and not same_rate(event_rate(batch.epochs), signature.rate):
-        rate = f"{event_rate(batch.epochs):g} Hz and resampled to {rate}"
-    return {
-        "rate": rate,
-        "filter": " and ".join(f"a {hz:g} Hz {kind}" for kind, hz in edges if hz),
-        "design": design_of(batch.epochs.info) if batch.epochs else "",
-        "epoch": in_ms(signature.times[[0, -1]]),
-        "reference": signature.reference or "",
-        "baseline": in_ms(signature.baseline) if signature.baseline else "",
-        "reject": " or ".join(f"{1e6 * v:g} µV ({kind.upper()})" for kind, v in limits),
-    }
-
-
-def in_ms(span: Any) -> str:
-    """Put a stretch of seconds into words."""
-    return f"{1e3 * span[0]:z.0f} to {1e3 * span[1]:z.0f} ms"
+def _channel_type(batch: Batch, picked: list[str]) -> str:
+    assert batch.epochs is not None
+    kinds = batch.epochs.get_channel_types(picked)
+    if len({shown_unit(kind) for kind in kinds}) > 1:
+        warn(
+            "unit",
+            f"The measured channels are of the types {', '.join(sorted(set(kinds)))}, "
+            "whose units differ, so their mean has none. Choose one with picks=.",
+        )
+    return kinds[0]
 
 
 def _pack(**arrays: Any) -> str:

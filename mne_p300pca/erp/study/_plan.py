@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
+from ..._settings import MEASURING, Settings
 from ...core import Code, Picks, listed
 from .._scoring import Scoring
 
-#: The reader's options that suit measuring. A higher low edge would distort a P300.
-READING: dict[str, Any] = {"l_freq": 0.1, "h_freq": 30.0, "tmin": -0.2, "tmax": 0.8}
 #: Changes whenever a stored result would come out otherwise.
-_VERSION = 1
+_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,7 @@ class Plan:
     picks: Picks | None
     denoiser: Any
     seed: int
+    defaults: Settings = MEASURING
     version: int = _VERSION
 
     @property

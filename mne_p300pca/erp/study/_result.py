@@ -1,7 +1,6 @@
 """The tables of an ERP study, and their files."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,10 @@ from ...core import (
     PathLike,
     SliceableEpochs,
     check_writable,
-    write_atomically,
-    write_csv,
+    csv_text,
+    shown_unit,
 )
+from ...io import ResultsFolder
 from ...pca import TemporalPCA
 
 TABLES = ("measures", "contrasts", "reliability", "clusters", "people")
@@ -49,6 +49,9 @@ class ERPStudy:
         A methods paragraph, from the settings that were used.
     factors : TemporalPCA | None
         The fitted temporal PCA, if one was asked for.
+    channel_type : str
+        MNE's type of the measured channels. Unless it is a voltage, amplitudes are in
+        MNE's unit for that type, and the files name theirs.
     """
 
     measures: pd.DataFrame = field(repr=False)
@@ -61,6 +64,7 @@ class ERPStudy:
     picks: list[str]
     methods: str = field(repr=False)
     factors: TemporalPCA | None = None
+    channel_type: str = field(default="eeg", repr=False)
 
     def save(self, folder: PathLike, *, overwrite: bool = False) -> None:
         """Write each table as a CSV file in µV and ms, and ``methods.txt``.
@@ -72,39 +76,52 @@ class ERPStudy:
         overwrite : bool
             Whether to replace existing files.
         """
-        root = Path(folder).expanduser()
-        root.mkdir(parents=True, exist_ok=True)
+        results = ResultsFolder(folder, "erp", overwrite)
+        results.path.mkdir(parents=True, exist_ok=True)
         for name in FILES:
-            check_writable(root / name, overwrite)
-        tables = {name: getattr(self, name) for name in TABLES}
-        tables["measures"] = measures_in_units(self.measures)
-        tables["contrasts"] = contrasts_in_units(self.contrasts)
-        for name, table in tables.items():
-            write_csv(root / f"{name}.csv", table, overwrite)
-        write_atomically(root / "methods.txt", self.methods + "\n", overwrite)
+            check_writable(results.path / name, overwrite)
+        results.add(files_of(self))
+        results.write()
 
 
-def unit_of(measure: str) -> tuple[str, float]:
-    """Return a measure's unit for showing, and how many make a volt or a second."""
-    return ("ms", 1e3) if "latency" in measure else ("µV", 1e6)
+def files_of(study: ERPStudy) -> dict[str, str]:
+    """Return the name and the content of each of a study's files."""
+    tables = {name: getattr(study, name) for name in TABLES}
+    tables["measures"] = measures_in_units(study)
+    tables["contrasts"] = contrasts_in_units(study)
+    files = {f"{name}.csv": csv_text(table) for name, table in tables.items()}
+    return files | {"methods.txt": study.methods + "\n"}
 
 
-def measures_in_units(measures: pd.DataFrame) -> pd.DataFrame:
+def unit_of(measure: str, study: ERPStudy) -> tuple[str, float]:
+    """Return a measure's unit for showing, and how many make MNE's."""
+    return ("ms", 1e3) if "latency" in measure else shown_unit(study.channel_type)
+
+
+def column_of(measure: str, study: ERPStudy) -> str:
+    """Return a measure's name with its unit, as in ``mean_amplitude_uv``."""
+    unit = _in_ascii(unit_of(measure, study)[0])
+    return f"{measure}_{unit.lower().replace('/', '_per_')}"
+
+
+def measures_in_units(study: ERPStudy) -> pd.DataFrame:
     """Convert to µV and ms, and put the unit into each column's name."""
-    table = measures.copy()
-    names = {}
-    for name in table.columns[table.columns.get_loc("n_trials") + 1 :]:
-        unit, factor = unit_of(name)
-        table[name] *= factor
-        names[name] = f"{name}_{unit.replace('µV', 'uv')}"
-    return table.rename(columns=names)
+    table = study.measures.copy()
+    names = table.columns[table.columns.get_loc("n_trials") + 1 :]
+    for name in names:
+        table[name] *= unit_of(name, study)[1]
+    return table.rename(columns={name: column_of(name, study) for name in names})
 
 
-def contrasts_in_units(contrasts: pd.DataFrame) -> pd.DataFrame:
+def contrasts_in_units(study: ERPStudy) -> pd.DataFrame:
     """Convert to µV and ms, and add the column ``unit``."""
-    table = contrasts.copy()
-    units = [unit_of(name) for name in table["measure"]]
+    table = study.contrasts.copy()
+    units = [unit_of(name, study) for name in table["measure"]]
     for name in ("estimate", "low", "high"):
         table[name] = table[name] * np.array([factor for _, factor in units])
-    table.insert(3, "unit", [unit.replace("µ", "u") for unit, _ in units])
+    table.insert(3, "unit", [_in_ascii(unit) for unit, _ in units])
     return table
+
+
+def _in_ascii(unit: str) -> str:
+    return unit.replace("µ", "u").replace("²", "2")

@@ -1,17 +1,17 @@
 """Measure everyone, and test the differences."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-import mne
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
 from ...core import (
+    BY_OTHERS,
+    INCOMPLETE,
+    MARKED,
     Array,
-    Cleaning,
     PathLike,
     Picks,
     Seed,
@@ -21,18 +21,17 @@ from ...core import (
     log_level,
     warn,
 )
-from ...io import Job, find_groups, find_people, run_people
+from ...io import Job, check_options, find_groups, find_people, results_in, run_people
 from ...pca import TemporalPCA
 from .._scoring import COLUMNS, Scoring
 from ._clusters import cluster_table
 from ._contrasts import contrast_table
 from ._group import Sample, gather, least_trials, reasons_to_leave_out
-from ._loading import CLEANING
 from ._methods import methods_paragraph
 from ._person import ERPRecord, measure_person
 from ._plan import Plan, read_conditions, read_differences
 from ._reliability import reliability_table
-from ._result import ERPStudy
+from ._result import ERPStudy, files_of
 
 
 def erp_study(
@@ -108,8 +107,8 @@ def erp_study(
         MNE's logging level. The progress bar shows at ``"info"``.
     **options
         Keywords of :func:`read_flashes`. Files are by default filtered from 0.1 to
-        30 Hz, cut from -0.2 to 0.8 s, and get the baseline ``(None, 0)``. ``Epochs``
-        stay as they are, unless you give ``reference``, ``baseline`` or ``reject``.
+        30 Hz, cut from -0.2 to 0.8 s, and get the baseline ``(None, 0)``. Projectors
+        are applied. ``Epochs`` get no other step unless you ask for it.
 
     Returns
     -------
@@ -138,19 +137,36 @@ def erp_study(
     check_number("n_permutations", n_permutations, 0, integer=True)
     if min_trials is not None:
         check_number("min_trials", min_trials, 1, integer=True)
-    folder = None if output is None else Path(output).expanduser()
-    sources = find_people(people, task, folder)
-    _check_options(sources, options)
-    known_groups = find_groups(people, groups)
-    if len(sources) < 2:
-        raise ValueError(
-            f"A study needs at least 2 people, and there is only {min(sources)}. For "
-            "one person, use measure_erp."
+    with results_in(output, ERPRecord.job) as results:
+        folder = None if results is None else results.path
+        sources = find_people(people, task, folder)
+        check_options(sources, options, plan.defaults)
+        known_groups = find_groups(people, groups)
+        if len(sources) < 2:
+            raise ValueError(
+                f"A study needs at least 2 people, and there is only {min(sources)}. "
+                "For one person, use measure_erp."
+            )
+        with log_level(verbose):
+            job = Job(ERPRecord, measure_person, plan, options)
+            records = run_people(sources, job, folder, n_jobs)
+        study = _analyse(
+            records, known_groups, plan, min_trials, factors, n_permutations
         )
+        if results is not None:
+            results.add(files_of(study))
+    return study
 
-    with log_level(verbose):
-        job = Job(ERPRecord, measure_person, plan, options)
-        records = run_people(sources, job, folder, n_jobs)
+
+def _analyse(
+    records: list[ERPRecord],
+    known_groups: dict[str, str] | None,
+    plan: Plan,
+    min_trials: int | None,
+    factors: TemporalPCA | None,
+    n_permutations: int,
+) -> ERPStudy:
+    """Choose who is analysed, and make the tables."""
     least = least_trials(records, min_trials)
     reasons = reasons_to_leave_out(records, known_groups, plan, least)
     everyone = _people_table(records, reasons, known_groups, plan)
@@ -171,29 +187,19 @@ def erp_study(
         factors = clone(factors).fit(averages)
         values |= _factor_amplitudes(factors, averages, sample, plan)
     tested = {name: each for name, each in values.items() if not name.endswith("_sme")}
-    study = ERPStudy(
+    return ERPStudy(
         _measures_table(values, sample, plan),
         contrast_table(tested, sample, plan),
         reliability_table(sample, plan),
         cluster_table(sample, plan, n_permutations),
         everyone,
         averages,
-        (float(window[0]), float(window[1])),
+        (float(plan.scoring.window[0]), float(plan.scoring.window[1])),
         included[0].picked,
-        methods_paragraph(sample, plan, len(records), least, n_permutations, factors),
+        methods_paragraph(sample, plan, records, least, n_permutations, factors),
         factors,
+        included[0].channel_type,
     )
-    if folder is not None:
-        study.save(folder, overwrite=True)
-    return study
-
-
-def _check_options(sources: dict[str, Any], options: dict[str, Any]) -> None:
-    """Check the options once for everyone, and refuse those that Epochs cannot take."""
-    Cleaning(**{name: options[name] for name in CLEANING if name in options})
-    others = [name for name in options if name not in CLEANING]
-    if others and all(isinstance(s, mne.BaseEpochs) for s in sources.values()):
-        raise ValueError(f"{others[0]}= applies to files, and these are Epochs.")
 
 
 def _people_table(
@@ -210,6 +216,12 @@ def _people_table(
         for index, name in enumerate(plan.conditions):
             counts = [(getattr(r, kind)[index:] or [None])[0] for r in records]
             table[f"{kind}_{name}"] = pd.array(counts, "Int64")
+    for reason in (MARKED, INCOMPLETE, BY_OTHERS):
+        counts = [
+            r.preprocessing and r.preprocessing["dropped"].get(reason, 0)
+            for r in records
+        ]
+        table[f"n_dropped_{reason.replace(' ', '_')}"] = pd.array(counts, "Int64")
     return table.assign(
         reason=reasons,
         warnings=[record.warnings for record in records],

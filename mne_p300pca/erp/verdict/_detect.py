@@ -15,11 +15,13 @@ from ...core import (
     Seed,
     apart_finding,
     as_sentence,
+    check_signal,
     copied_epochs,
     inverse_scale,
     one_thread,
     read_input,
     read_labels,
+    shown_unit,
     warn,
 )
 from ._evidence import Evidence, bump
@@ -92,8 +94,9 @@ class Detection:
 
     def __str__(self) -> str:
         p = f"p = {self.p_value:.2g}"
+        unit, factor = shown_unit(self.evoked.get_channel_types([self.channel])[0])
         peak = (
-            f"{1e6 * self.amplitude:+.1f} µV at {self.channel}, "
+            f"{factor * self.amplitude:+.1f} {unit} at {self.channel}, "
             f"{1e3 * self.latency:.0f} ms after the flash"
         )
         if self.found and self.amplitude > 0:
@@ -103,12 +106,11 @@ class Detection:
                 f"Targets evoke a response ({p}), but its clearest wave is negative: "
                 f"{peak}. A reference electrode near the P300 can invert it."
             )
-        return (
-            f"No clear P300 was found ({p}), which does not show that there is none. "
-            + reach_in_words(
-                self.n_targets, self.detectable_amplitude, self.more_targets
-            )
-        )
+        text = f"No clear P300 was found ({p}), which does not show that there is none."
+        if unit != "µV":  # the size of a usual P300 is known as a voltage only
+            return text
+        figures = self.n_targets, self.detectable_amplitude, self.more_targets
+        return f"{text} {reach_in_words(*figures)}"
 
 
 def detect_p300(
@@ -197,6 +199,7 @@ def timed_batch(epochs: EpochsLike) -> Batch:
             f"{n_copies} epochs are copies of others, which would count as evidence "
             "twice. Drop them."
         )
+    check_signal(batch.epochs)
     return batch
 
 

@@ -24,6 +24,7 @@ from ...core import (
     below_chance,
     check_choice,
     check_number,
+    check_signal,
     class_folds,
     classes_lie_apart,
     collect_problems,
@@ -81,6 +82,8 @@ class Evaluation:
         The 95% interval of ``auc``, for more flashes like those of this recording.
     group_aucs : pandas.Series | None
         Where whole groups were held out, the AUC of each.
+    classifier : str
+        The estimator, with the parameters that were set.
     """
 
     flashes: pd.DataFrame
@@ -93,6 +96,7 @@ class Evaluation:
     findings: tuple[str, ...] = ()
     auc_interval: tuple[float, float] = (0.0, 1.0)
     group_aucs: pd.Series | None = None
+    classifier: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain types, for JSON."""
@@ -179,6 +183,7 @@ def evaluate(
     )
     with collect_problems() as left_out:
         epochs = labelled(epochs)
+    check_signal(epochs)
     order = time_order(epochs)
     back = order if isinstance(order, slice) else np.argsort(order)
     epochs = epochs if isinstance(order, slice) else epochs[order]
@@ -229,8 +234,14 @@ def evaluate(
         findings=(*(each.message for each in left_out), *_findings(epochs, own)),
         auc_interval=found.interval,
         group_aucs=None if members is None else aucs_by_group(y, scores, members),
+        classifier=described(estimator),
     )
     return _with_spelling(result, language) if is_speller(table) else result
+
+
+def described(estimator: Any) -> str:
+    """Name an estimator on one line. None is the default one."""
+    return " ".join(repr(P300Classifier() if estimator is None else estimator).split())
 
 
 def _with_spelling(result: Evaluation, language: Language) -> Evaluation:

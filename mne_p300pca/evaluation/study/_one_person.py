@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from ...core import as_sliceable, data_channels, huge_waves, without_damage
-from ...io import read_flashes
+from ..._settings import DECODING, Settings
+from ...core import data_channels, huge_waves
+from ...io import Needs, PersonRecord, load_person
 from ..person._evaluate import evaluate, labelled, targets_of
 from ..person._response import find_response
 from ..person._trials import fit_trials
@@ -22,44 +23,45 @@ _SAME_WAVE = 0.05
 _CLEAREST = "Each person's clearest channel"
 
 
-class Settings(NamedTuple):
+class Procedure(NamedTuple):
     """How everyone is evaluated."""
 
     methods: list[tuple[str, Any]]
     split: str
     n_folds: int
+    defaults: Settings = DECODING
     version: int = RESULT_VERSION
 
 
-def evaluate_person(result: PersonResult, source: Any, settings: Settings) -> None:
+def evaluate_person(result: PersonResult, source: Any, procedure: Procedure) -> None:
     """Fill in a person's result, from their Epochs or from keywords of the reader."""
-    epochs = sound_flashes(source)
-    _add_decoding(result, epochs, settings)
+    epochs = plausible_flashes(result, source)
+    _add_decoding(result, epochs, procedure)
     _add_response(result, epochs)
 
 
-def sound_flashes(source: Any) -> mne.BaseEpochs:
+def plausible_flashes(person: PersonRecord, source: Any) -> mne.BaseEpochs:
     """Return a person's labelled flashes, if they are plausible EEG."""
-    if "epochs" in source:
-        return labelled(without_damage(as_sliceable(source["epochs"])))
-    return labelled(without_damage(read_flashes(**source, verbose="warning")))
+    trials = load_person(person, source, DECODING, Needs(plausible_only=True))
+    return labelled(trials.epochs)
 
 
 def _add_decoding(
-    result: PersonResult, epochs: mne.BaseEpochs, settings: Settings
+    result: PersonResult, epochs: mne.BaseEpochs, procedure: Procedure
 ) -> None:
-    for method, estimator in settings.methods:
+    for method, estimator in procedure.methods:
         found = evaluate(
             epochs,
             estimator,
-            split=settings.split,
-            n_folds=settings.n_folds,
+            split=procedure.split,
+            n_folds=procedure.n_folds,
             verbose="warning",
         )
         if not result.aucs:
             result.n_flashes = len(found.flashes)
             result.n_targets = int(found.flashes["target"].sum())
             result.chance_auc = found.chance_auc
+            result.split = found.split
             result.interval_low, result.interval_high = found.auc_interval
             if found.curve is not None and len(found.attended or ()) > 1:
                 result.accuracies = found.curve["accuracy"].tolist()

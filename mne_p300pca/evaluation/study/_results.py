@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from ...io import PersonRecord
 
 #: Changes whenever a stored result would come out otherwise.
-RESULT_VERSION = 7
+RESULT_VERSION = 8
 #: Where a study's table keeps the mean responses.
 _RESPONSES = "responses"
 
@@ -20,9 +20,13 @@ _RESPONSES = "responses"
 class PersonResult(PersonRecord):
     """What was found for one person. Whatever could not be measured is None."""
 
+    job: ClassVar[str] = "study"
+
     n_flashes: int | None = None
     n_targets: int | None = None
     chance_auc: float | None = None
+    #: What was held out whole.
+    split: str | None = None
     #: The 95% interval of the first method's AUC.
     interval_low: float | None = None
     interval_high: float | None = None

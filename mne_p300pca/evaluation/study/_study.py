@@ -1,25 +1,35 @@
 """One row of figures for each person."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-import mne
 import pandas as pd
 
 from ..._names import SPLITS
+from ..._settings import DECODING
 from ...core import (
     PathLike,
     Verbose,
     check_choice,
     check_number,
+    collect_problems,
+    csv_text,
     log_level,
     logger,
-    write_csv,
+    warn,
 )
-from ...io import Job, find_people, run_people
-from ..person._evaluate import evaluate
-from ._one_person import Settings, evaluate_person
+from ...io import (
+    Job,
+    check_options,
+    find_copies,
+    find_people,
+    named,
+    results_in,
+    run_people,
+)
+from .._methods import keep_methods
+from ..person._evaluate import described, evaluate
+from ._one_person import Procedure, evaluate_person
 from ._pooling import pooled_flashes
 from ._results import PersonResult, study_table
 
@@ -65,7 +75,8 @@ def evaluate_study(
     verbose : bool | str | int | None
         MNE's logging level. The progress bar shows at ``"info"``.
     **options
-        Keywords of :func:`read_flashes`, for everyone.
+        Keywords of :func:`read_flashes`, for everyone. ``Epochs`` get only the steps
+        that you ask for.
 
     Returns
     -------
@@ -84,31 +95,41 @@ def evaluate_study(
         raise ValueError("No method may be named across: auc_across is taken.")
     if not methods:
         raise ValueError("methods is empty.")
-    folder = None if output is None else Path(output).expanduser()
-    sources = find_people(people, task, folder)
-    if options and all(isinstance(s, mne.BaseEpochs) for s in sources.values()):
-        raise ValueError(
-            f"{', '.join(options)} applies to files, and these are Epochs."
-        )
-    settings = Settings(list(methods.items()), split, n_folds)
-    job = Job(PersonResult, evaluate_person, settings, options)
-    with log_level(verbose):
-        table = study_table(run_people(sources, job, folder, n_jobs), list(methods))
+    with results_in(output, PersonResult.job) as folder, log_level(verbose):
+        path = None if folder is None else folder.path
+        sources = find_people(people, task, path)
+        check_options(sources, options, DECODING)
+        procedure = Procedure(list(methods.items()), split, n_folds)
+        job = Job(PersonResult, evaluate_person, procedure, options)
+        results = run_people(sources, job, path, n_jobs)
+        _tell_copies(results)
+        table = study_table(results, list(methods))
+        names = {name: described(estimator) for name, estimator in methods.items()}
+        keep_methods(table, results, names, n_folds)
         if across:
-            done = {
-                name: sources[name] for name in table["person"][table["error"].isna()]
-            }
-            found = _across(done, options, settings.methods[0][1], n_jobs)
+            done = {r.person: sources[r.person] for r in results if r.error is None}
+            found = _across(done, options, procedure.methods[0][1], n_jobs)
             place = table.columns.get_loc("chance_auc") + 1
             table.insert(place, "auc_across", table["person"].map(found))
-        if len(failed := table["person"][table["error"].notna()]):
+        if failed := [result.person for result in results if result.error is not None]:
             logger.warning(
-                f"{len(failed)} of {len(table)} people failed ({', '.join(failed[:5])}"
-                f"{', ...' * (len(failed) > 5)}): see the column error."
+                f"{len(failed)} of {len(table)} people failed ({named(failed)}): see "
+                "the column error."
             )
-    if folder is not None:
-        write_csv(folder / "people.csv", table, overwrite=True)
+        if folder is not None:
+            folder.add({"people.csv": csv_text(table)})
     return table
+
+
+def _tell_copies(results: list[PersonResult]) -> None:
+    """Warn of a recording under two names. They may be meant to compare options."""
+    people = {result.person: result for result in results}
+    for name, first in find_copies(results).items():
+        with collect_problems() as problems:
+            message = f"{name} has the same recording as {first}, so it counts twice."
+            warn("duplicate", message, people=[first, name])
+        people[name].add_problems(problems)
+        people[first].add_problems(problems)
 
 
 def _across(

@@ -92,7 +92,7 @@ def with_markers(
 ) -> Recording:
     """Add the annotations and the marker channels as sources."""
     raw = recording.signal
-    wanted = options.stim_channel
+    wanted = options.take("stim_channel")
     if wanted is None:
         names = raw.annotations.description
         marks = Marks(
@@ -112,7 +112,7 @@ def with_markers(
     elif wanted in raw.ch_names:
         channels = [wanted]
     else:
-        raise ValueError(f"No channel {wanted!r} among {raw.ch_names}.")
+        raise ValueError(f"No channel {wanted!r} among {raw.ch_names} (stim_channel=).")
     for name in channels:
         values = read_channel(name) if read_channel else channel_values(raw, name)
         add_trigger_channel(recording, name, values, options)

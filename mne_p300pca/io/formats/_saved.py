@@ -11,12 +11,18 @@ from ..recording._options import Options
 from ..recording._recording import Marks, Recording
 
 
-def read_saved(path: Path, options: Options) -> Recording:
-    """Read MNE's saved epochs."""
+def load_saved(path: Path) -> mne.BaseEpochs:
+    """Return MNE's saved epochs as they are, with no projector applied."""
     with parsed_as("saved epochs"):
         check_fif_ends(path)
         epochs = mne.read_epochs(path, proj=False, verbose="error")
         epochs.get_channel_types()  # MNE checks these only when asked
+    return epochs
+
+
+def read_saved(path: Path, options: Options) -> Recording:
+    """Read MNE's saved epochs."""
+    epochs = load_saved(path)
     known, shadowed = _names(epochs.event_id)
     numbers: list[Code] = epochs.events[:, 2].tolist()
     marks = Marks("the events", epochs.events[:, 0], [known.get(n, n) for n in numbers])

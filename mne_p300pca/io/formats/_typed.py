@@ -72,7 +72,7 @@ def read_typed(path: Path, options: Options) -> Recording:
         )
     raw = load_raw(header, mne.io.read_raw_brainvision)
     recording = with_markers(Recording(raw, stops_early=True), options)
-    if options.stim_channel is not None:
+    if options.take("stim_channel") is not None:
         return recording
     with parsed_as("a typing session"):
         layout = layout_from_fields(about["layout"])

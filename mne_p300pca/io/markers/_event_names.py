@@ -25,9 +25,9 @@ def choose_columns(
     table: pd.DataFrame, others: list[str], options: Options, notes: list[str]
 ) -> list[str]:
     """Return the one or two of the ``others`` whose cells make up a marker's name."""
-    if options.marker_column is not None:
+    if (wanted := options.take("marker_column")) is not None:
         names = list(table)
-        index = find_channel(options.marker_column, names, range(len(names)))
+        index = find_channel(wanted, names, range(len(names)))
         if index is not None:
             return [names[index]]
 

@@ -79,7 +79,7 @@ class Flashes:
             if known not in (None, given):
                 raise ValueError(
                     f"The text gives {given!r} for character {index}, but the file's "
-                    f"labels say {known!r}."
+                    f"labels say {known!r}. Correct text=, or leave it out."
                 )
         self.attended = symbols
 
@@ -151,9 +151,9 @@ def _oddball(name: str, marks: Marks, seconds: Array, options: Options) -> Flash
     keep = np.ones(len(targets), bool) if marks.stimuli is None else marks.stimuli
     if marks.targets is None and targets.any() and not (keep & targets).any():
         keep = ~keep  # the stimuli were written as comments
-    if options.nontarget is not None:
+    if (others := options.take("nontarget")) is not None:
         may_lack = options.among_others and bool(targets.any())
-        keep = matches(marks.names, options.nontarget, may_lack)
+        keep = matches(marks.names, others, may_lack)
     if options.target is not None or options.nontarget is not None:
         keep = keep | targets
     index = np.flatnonzero(keep)
@@ -197,7 +197,9 @@ def _speller(
     keep, codes, lit = _lit_flashes(name, marks, options.layout or recording.layout)
     if marks.characters is None or options.n_repetitions is not None:
         n_codes = len(options.layout or recording.layout or set(codes))
-        characters = find_characters(seconds[keep], n_codes, options.n_repetitions)
+        characters = find_characters(
+            seconds[keep], n_codes, options.take("n_repetitions")
+        )
     else:
         characters = np.unique(marks.characters[keep], return_inverse=True)[1]
     texts: list[Any] = list(recording.texts)

@@ -12,6 +12,7 @@ import pandas as pd
 from ...core import (
     PathLike,
     as_paths,
+    collect_problems,
     parse_json,
     read_text,
     reading,
@@ -19,6 +20,8 @@ from ...core import (
 )
 from .._find import find_recordings, is_one_recording
 from ..formats._uci import uci_trials
+from ..recording._parts import first_parts
+from ..results._list import results_among
 
 #: In a person's folder: their own keywords of read_flashes, such as their text.
 OWN_OPTIONS = "options.json"
@@ -43,8 +46,9 @@ def find_people(people: Any, task: str | None, output: Path | None) -> dict[str,
         task = None
     else:
         folders = [f for f in sorted(root.iterdir()) if f.is_dir() and f.name[0] != "."]
-        mine = output.resolve() if output else None
-        found = {f.name: f for f in folders if f.resolve() != mine}
+        results = results_among(root.rglob("*")) | ({output} if output else set())
+        places = {path.resolve() for path in results}
+        found = {f.name: f for f in folders if not _is_for_results(f, places)}
         if not found:
             files = [file for file in find_recordings(root) if file.parent == root]
             stems = len({file.stem for file in files}) == len(files)
@@ -54,6 +58,15 @@ def find_people(people: Any, task: str | None, output: Path | None) -> dict[str,
     if not found:
         raise ValueError(f"No people were found in {people}.")
     return found
+
+
+def _is_for_results(folder: Path, results: set[Path]) -> bool:
+    """Tell a folder that holds some of the results, and no recording."""
+    resolved = folder.resolve()
+    if not any(path.is_relative_to(resolved) for path in results):
+        return False
+    with collect_problems(silent=True):
+        return not (find_recordings(folder) or uci_trials(folder))
 
 
 def _in_bids(root: Path, task: str | None) -> dict[str, Any]:
@@ -71,8 +84,9 @@ def _in_bids(root: Path, task: str | None) -> dict[str, Any]:
     found: dict[str, Any] = {
         f.name: [] for f in sorted(root.glob("sub-*")) if f.is_dir()
     }
+    first = set(first_parts([path.fpath for path in paths]))
     for path in sorted(paths, key=str):
-        if task in (None, path.task):
+        if task in (None, path.task) and path.fpath in first:
             found.setdefault(f"sub-{path.subject}", []).append(path.fpath)
     return found
 

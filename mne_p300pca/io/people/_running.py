@@ -52,20 +52,21 @@ def _run_person(
 ) -> Record:
     """Measure one person, unless the stored result is of the same data."""
     with collect_problems(silent=True) as problems:
+        record = job.kind(name)
         try:
             if isinstance(source, mne.BaseEpochs):
                 source = {**job.options, "epochs": source}
             else:
                 source = keywords_of(source, job.options)
-            record = job.kind(name, fingerprint(source, job.settings))
+            record.fingerprint = fingerprint(source, job.settings)
             if stored is not None and stored.fingerprint == record.fingerprint:
                 return stored
             # One thread, so that the figures do not depend on the number of workers.
             with one_thread():
                 job.measure(record, source, job.settings)
-        except (ValueError, OSError, ImportError) as error:
-            record = job.kind(name, error=str(error))
         except Exception as error:  # whatever it is, the others go on
-            record = job.kind(name, error=f"{type(error).__name__}: {error}")
+            is_plain = isinstance(error, ValueError | OSError | ImportError)
+            cause = str(error) if is_plain else f"{type(error).__name__}: {error}"
+            record = job.kind(name, error=cause, preprocessing=record.preprocessing)
     record.add_problems(problems)
     return record

@@ -7,20 +7,25 @@ import pickle
 import re
 import secrets
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import joblib
 import mne
 
 from ..._version import __version__
-from ...core import Problem, as_sliceable, parts_of, write_atomically
+from ...core import Problem, as_sliceable, record_of, write_atomically
+from ..recording._parts import parts_of
+from ..results._list import STORE
 
 
 @dataclass
 class PersonRecord:
     """What every kind of study knows of a person. Each kind adds its own figures."""
+
+    #: The command whose results these are, which is part of their file's name.
+    job: ClassVar[str] = ""
 
     person: str
     #: A digest of the data and the settings that the figures come from.
@@ -29,6 +34,10 @@ class PersonRecord:
     warnings: str = ""
     problems: str = ""
     error: str | None = None
+    #: The fields of the epochs' ``Record``, if any epochs were read.
+    preprocessing: dict[str, Any] | None = None
+    #: Hashes of some epochs, by which a copy of the recording is known.
+    prints: list[str] = field(default_factory=list)
 
     def add_problems(self, problems: Sequence[Problem]) -> None:
         """Put some problems after those that are known."""
@@ -45,18 +54,18 @@ class RecordStore(Generic[Record]):
     """Keeps each finished person in a file of their own, if there is a folder."""
 
     def __init__(self, folder: Path | None, kind: type[Record]) -> None:
-        self._folder = folder and folder / "people"
+        self._folder = folder and folder / STORE
         self._kind = kind
         self._stored: dict[str, str | None] = {}
-        if self._folder is not None:
-            self._folder.mkdir(parents=True, exist_ok=True)
+        if folder is not None:
+            folder.mkdir(parents=True, exist_ok=True)
 
     def load(self, person: str) -> Record | None:
         """Return a stored result, unless it is missing, damaged or of another kind."""
         if self._folder is None:
             return None
         try:
-            fields = json.loads((self._folder / _file_name(person)).read_bytes())
+            fields = json.loads((self._folder / self._file_name(person)).read_bytes())
             record = self._kind(**fields)
         except (OSError, ValueError, TypeError):
             return None
@@ -69,15 +78,15 @@ class RecordStore(Generic[Record]):
         """Store a result that is new and no failure."""
         is_new = record.fingerprint != self._stored.get(record.person)
         if self._folder is not None and is_new and record.error is None:
-            path = self._folder / _file_name(record.person)
+            self._folder.mkdir(exist_ok=True)
+            path = self._folder / self._file_name(record.person)
             write_atomically(path, json.dumps(asdict(record)), overwrite=True)
 
-
-def _file_name(person: str) -> str:
-    """Name a file after a person, whatever characters their name has."""
-    digest = hashlib.sha256(person.encode(errors="replace")).hexdigest()[:12]
-    readable = re.sub(r"[^A-Za-z0-9-]", "_", person)[:40]
-    return f"{readable}-{digest}.json"
+    def _file_name(self, person: str) -> str:
+        """Name a file after a person, whatever characters their name has."""
+        digest = hashlib.sha256(person.encode(errors="replace")).hexdigest()[:12]
+        readable = re.sub(r"[^A-Za-z0-9-]", "_", person)[:40]
+        return f"{readable}-{digest}.{self._kind.job}.json"
 
 
 def fingerprint(keywords: Mapping[str, Any], settings: Any) -> str:
@@ -115,6 +124,8 @@ def _of_epochs(epochs: mne.BaseEpochs) -> Any:
         epochs.event_id,
         table,
         epochs.baseline,
-        epochs.info["description"],
+        epochs.drop_log,
     )
-    return epochs.get_data(copy=False), epochs.times, channels, events
+    projectors = [proj["data"]["data"] for proj in epochs.info["projs"]]
+    past = asdict(record_of(epochs)), projectors
+    return epochs.get_data(copy=False), epochs.times, channels, events, past

@@ -1,7 +1,7 @@
 """What the user says of a file. Every step of reading gets this one object."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,13 @@ from ...core import (
 )
 
 Markers = Code | Sequence[Code]
+#: The options that only some files have a use for, and what those are.
+NOT_FOR_ALL = {
+    "marker_column": "text, XDF and tables of events",
+    "stim_channel": "a continuous signal with channels of markers",
+    "n_repetitions": "the characters of a speller, where no flash table is saved",
+    "nontarget": "an oddball, where no flash table is saved",
+}
 
 
 @dataclass
@@ -43,6 +50,8 @@ class Options:
     spells: bool = True
     #: Whether other files are read with it, which may hold the markers that it lacks.
     among_others: bool = False
+    #: Those of ``NOT_FOR_ALL`` that a step has taken.
+    taken: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         if self.layout is not None:
@@ -54,6 +63,11 @@ class Options:
         if self.sfreq is not None:
             check_number("sfreq", self.sfreq, 1, 1e6)
         check_number("delay, in seconds,", self.delay, -10, 10)
+
+    def take(self, name: str) -> Any:
+        """Return an option that only some files have a use for, and note that use."""
+        self.taken.add(name)
+        return getattr(self, name)
 
     @property
     def asked(self) -> list[Code]:

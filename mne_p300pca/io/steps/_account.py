@@ -7,7 +7,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...core import Array, Case, Code, Description, examine, noting_warnings, warn
+from ...core import (
+    Array,
+    Case,
+    Code,
+    Description,
+    ProblemCode,
+    examine,
+    noting_warnings,
+    warn,
+)
 from ..markers._labelling import Flashes
 from ..recording._recording import Marks, Recording
 from ._file import ReadFile
@@ -37,12 +46,8 @@ def account_for_flashes(
         tell_finding(found, _misspelled(marks, flashes))
 
 
-def account_for_rejected(
-    files: Sequence[ReadFile], labels: pd.Series, kept: Array
-) -> None:
+def account_for_rejected(files: Sequence[ReadFile], kinds: Array, kept: Array) -> None:
     """Count the epochs that ``reject`` dropped, for each file and each class."""
-    names = {True: "target", False: "non-target"}
-    kinds = np.array([names.get(label, "unlabelled") for label in labels.tolist()])
     first = 0
     for file in files:
         tally = file.description.account["markers"]
@@ -91,12 +96,14 @@ def cross_examine(
             tell_finding(found, finding)
 
 
-def tell_finding(found: Description, finding: str | None) -> None:
+def tell_finding(
+    found: Description, finding: str | None, code: ProblemCode = "finding"
+) -> None:
     """Warn of a finding, if there is one, and keep it with its file."""
     if finding is not None:
         found.findings.append(finding)
         with noting_warnings(found):
-            warn("finding", f"{found.file}: {finding}")
+            warn(code, f"{found.file}: {finding}")
 
 
 def _case(file: ReadFile, table: pd.DataFrame, delay: float) -> Case:

@@ -11,21 +11,29 @@ from ...core import (
     Picks,
     add_positions,
     data_channels,
+    is_plausible,
     listed,
     not_eeg,
     pick_channels,
+    retype,
     standard_names,
+    typical_amplitudes,
+    voltage_channels,
     volts_per,
     warn,
 )
 from ..recording._options import Options
 from ..recording._recording import Recording
-from ._amplitude import band_amplitudes, better_unit, is_plausible
 from ._content import Content, contents_of
 
 #: The content is judged on this many stretches of two seconds.
 _N_WINDOWS = 24
 _OFTEN_FLAT = 0.1
+_NOT_PICKED = "not picked"
+#: The reasons of the channels that the user left out.
+UNWANTED = (EXCLUDED, _NOT_PICKED)
+#: The amplitude is that of this band, without offsets, drift and mains hum.
+_BAND = (1, 20)
 
 
 def check_channels(
@@ -40,7 +48,7 @@ def check_channels(
     unwanted = dict.fromkeys(_resolve("exclude", options.exclude, numbers), EXCLUDED)
     if options.picks is not None:
         unwanted = {
-            n: "not picked" for n in numbers.values() if n not in picked
+            n: _NOT_PICKED for n in numbers.values() if n not in picked
         } | unwanted
     if len(unwanted) == len(numbers):
         raise ValueError("No channel is left to use.")
@@ -80,7 +88,7 @@ def check_channels(
                 "The typical amplitude is that of the rest."
             )
             windows = windows[~is_flat]
-        sizes = band_amplitudes(windows, signal.info["sfreq"])
+        sizes = typical_amplitudes(windows, signal.info["sfreq"], _BAND, "constant")
         found.amplitude = _rescale(name, recording, options, float(np.median(sizes)))
     else:
         warn("most_channels_bad", f"{name}: every channel is flat.")
@@ -178,8 +186,7 @@ def _set_types(
                 new[name] = "misc"
     changed = {name: kind for name, kind in new.items() if kind != kinds[name]}
     if changed:
-        signal.del_proj()  # MNE cannot retype the channels of a projector
-        signal.set_channel_types(changed, on_unit_change="ignore", verbose="error")
+        retype(signal, changed)
 
 
 def _rescale(name: str, recording: Recording, options: Options, size: float) -> float:
@@ -199,8 +206,8 @@ def _rescale(name: str, recording: Recording, options: Options, size: float) -> 
                 lambda x: x * factor, picks, verbose="error"
             )
             size *= factor
-    if size and not is_plausible(size):
-        unit = better_unit(size, assumed)
+    if size and voltage_channels(recording.signal.info) and not is_plausible(size):
+        unit = _better_unit(size, assumed)
         if 1.0 in recording.volts and unit == "1e-12":
             unit = "uV"
         warn(
@@ -210,6 +217,12 @@ def _rescale(name: str, recording: Recording, options: Options, size: float) -> 
             f"units= (such as {unit}). Scores do not depend on it, but amplitudes do.",
         )
     return size
+
+
+def _better_unit(amplitude: float, assumed: float) -> str:
+    """Name the unit in place of ``assumed`` that makes an amplitude usual."""
+    power = round(np.log10(assumed * 1e-5 / amplitude) / 3) * 3
+    return {0: "V", -3: "mV", -6: "uV", -9: "nV"}.get(power, f"1e{power}")
 
 
 def _scaled(recording: Recording) -> list[str]:

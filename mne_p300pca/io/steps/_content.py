@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Array, batches, map_pieces
+from ...core import CLIPPED_SHARE, Array, batches, map_pieces
 
 #: The most values of a label or a marker.
 _FEW_VALUES = 24
 #: The same for one that holds each value for a while.
 _FEW_STEPS = 256
-_RAILED = 0.01
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,7 @@ def contents_of(signal: Any, names: list[str], windows: Array) -> dict[str, Cont
     n_at_limits = (n_low * (lows == low) + n_high * (highs == high)).sum(axis=0)
     n_finite = counts.sum(axis=0)
     is_flat = low == high
-    is_railed = ~is_flat & (n_at_limits > np.maximum(4, _RAILED * n_finite))
+    is_railed = ~is_flat & (n_at_limits > np.maximum(4, CLIPPED_SHARE * n_finite))
     return {
         name: Content.of(
             n_finite[i] / n_values, is_flat[i], is_railed[i], windows[:, i]

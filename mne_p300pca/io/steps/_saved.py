@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import mne
 import numpy as np
 import pandas as pd
 
@@ -20,6 +19,7 @@ from ..markers._labelling import Flashes, find_flashes
 from ..recording._errors import parsed_as
 from ..recording._options import Options
 from ..recording._recording import Marks, Recording
+from ._file import ReadFile
 
 
 @dataclass(kw_only=True)
@@ -66,35 +66,30 @@ def saved_flashes(
 
 
 def join_saved(
-    files: Sequence[str],
-    sources: Sequence[mne.BaseEpochs],
-    flashes: Sequence[Flashes],
-    tables: Sequence[pd.DataFrame],
-    window: tuple[float, float],
+    files: Sequence[ReadFile], tables: Sequence[pd.DataFrame]
 ) -> SliceableEpochs:
-    """Crop saved epochs to a window and join them."""
-    (tmin, tmax) = window
-    first = sources[0]
+    """Join the flashes of saved epochs, on the channels of the first."""
+    first = files[0].signal
     rate = event_rate(first)
     data = []
     samples = []
     offset = 0
-    for file, epochs, run in zip(files, sources, flashes, strict=True):
-        if tmin > epochs.tmax or tmax < epochs.tmin:
-            raise ValueError(f"{file}: its epochs lie outside {tmin:g} to {tmax:g} s.")
-        epochs.crop(max(tmin, epochs.tmin), min(tmax, epochs.tmax), verbose="error")
+    for file in files:
+        epochs, run = file.signal, file.flashes
+        assert run is not None
         if len(epochs.times) != len(first.times) or not np.allclose(
             epochs.times, first.times, atol=0.5 / first.info["sfreq"]
         ):
             raise ValueError(
-                f"{files[0]} and {file} cannot be joined: their time windows differ."
+                f"{files[0].description.file} and {file.description.file} cannot be "
+                "joined: their time windows differ."
             )
         picks = [epochs.ch_names.index(name) for name in first.ch_names]
         data.append(epochs.get_data(picks, np.flatnonzero(run.keep)))
         samples.append(np.round(run.seconds * rate).astype(int) + offset)
         offset = samples[-1].max() + round(10 * (first.tmax - first.tmin) * rate) + 10
     info = first.info.copy()
-    info["bads"] = sorted({name for epochs in sources for name in epochs.info["bads"]})
+    info["bads"] = sorted({name for f in files for name in f.signal.info["bads"]})
     return flash_epochs(
         np.concatenate(data),
         info,

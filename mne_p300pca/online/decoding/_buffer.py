@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core import Array, CausalFilter, Signature, true_runs
+from ...core import STUCK_SECONDS, Array, CausalFilter, Signature, true_runs
 
 #: How late a marker may arrive, in seconds.
 HISTORY = 10.0
@@ -50,8 +50,7 @@ class SignalBuffer:
         if mends:
             self._dead = np.zeros(self._ring.shape, bool)
         self.n_samples = 0
-        # EEG does not hold one value for this long, even when coarsely quantised.
-        self._stuck_after = max(8, round(0.03 * signature.rate))
+        self._stuck_after = max(8, round(STUCK_SECONDS * signature.rate))
         self._n_finite = 0
         self._last = np.full((signature.n_channels, 1), np.nan)
         self._changed_at = np.zeros((signature.n_channels, 1), int)

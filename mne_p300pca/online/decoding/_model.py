@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import expit
 from sklearn.pipeline import Pipeline
 
+from ..._settings import DECODING
 from ...classifiers import MatchedFilter, P300Classifier
 from ...core import (
     AS_RECORDED,
@@ -23,10 +24,13 @@ from ...core import (
     listed,
     read_input,
     warn,
+    window_samples,
 )
 
 #: What read_flashes applies unless told otherwise.
-_USUAL = Band(0.5, 20.0, causal=True)
+_USUAL = Band.edges(DECODING.l_freq, DECODING.h_freq, causal=True)
+#: At this rate in Hz and below, its low-pass is left out.
+_LEAST_FOR_LOW_PASS = 45
 
 
 def live_signature(model: Any, like: mne.BaseEpochs | None) -> Signature:
@@ -73,8 +77,11 @@ def blank_signature(ch_names: Sequence[str] | None, sfreq: float | None) -> Sign
     if not names or len(set(names)) < len(names):
         raise ValueError(f"ch_names must be distinct, and at least one, got {names}.")
     check_number("sfreq", sfreq, 10, 1e5)
-    band = Band(0.5, 20.0 if sfreq > 45 else None, LIVE)
-    return Signature(len(names), round(0.8 * sfreq) + 1, names, float(sfreq), 0.0, band)
+    band = replace(_USUAL, causal=LIVE)
+    if sfreq <= _LEAST_FOR_LOW_PASS:
+        band = replace(band, h_freq=None)
+    first, length = window_samples(DECODING.tmin, DECODING.tmax, sfreq)
+    return Signature(len(names), length, names, float(sfreq), first / sfreq, band)
 
 
 def last_step(model: Any) -> Any:
@@ -146,6 +153,7 @@ class Scorer:
         if self._info is not None:
             tmin = self._signature.tmin
             X = mne.EpochsArray(X, self._info, tmin=tmin, verbose="error")
+            X.baseline = self._signature.baseline  # its lack was told at the start
         if hasattr(self._model, "predict_proba"):
             return float(self._model.predict_proba(X)[0, 1])
         return float(expit(self._model.decision_function(X)[0]))

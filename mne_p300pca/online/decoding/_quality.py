@@ -1,15 +1,16 @@
-"""How each channel's signal looks beside the limits of any EEG."""
+"""A word for each live channel, by the limits of any EEG."""
 
 import numpy as np
-from scipy import signal
 
-from ...core import Array
-
-#: The range of EEG from 2 to 30 Hz, in microvolts RMS.
-_LEAST = 0.3
-_MOST = 50.0
-#: The most mains hum that the low-pass leaves harmless, in microvolts RMS.
-_MOST_HUM = 100.0
+from ...core import (
+    CONTACT_BAND,
+    FLAT,
+    MAINS_BANDS,
+    MOST_HUM,
+    NOISY,
+    Array,
+    band_amplitudes,
+)
 
 
 def signal_quality(volts: Array, sfreq: float) -> list[tuple[str, float | None]]:
@@ -20,21 +21,15 @@ def signal_quality(volts: Array, sfreq: float) -> list[tuple[str, float | None]]
     whole = np.isfinite(volts).all(axis=1) & (volts.shape[1] >= sfreq)
     if not whole.any():
         return [("no signal", None)] * len(volts)
-    data = 1e6 * np.where(whole[:, None], volts, 0).clip(-1e9, 1e9)
-    freqs, density = signal.periodogram(data, sfreq, "hann", detrend="linear")
-
-    def size(*bands: tuple[float, float]) -> Array:
-        inside = np.any([(freqs >= a) & (freqs <= b) for a, b in bands], axis=0)
-        return np.sqrt(density[:, inside].sum(axis=1) * freqs[1])
-
-    eeg = size((2, 30))
-    hum = size((48, 52), (58, 62))
+    data = np.where(whole[:, None], volts, 0).clip(-1e9, 1e9)
+    eeg = band_amplitudes(data, sfreq, CONTACT_BAND)
+    hum = band_amplitudes(data, sfreq, *MAINS_BANDS)
     verdicts = np.select(
-        [~whole, eeg < _LEAST, eeg > _MOST, hum > _MOST_HUM],
+        [~whole, eeg < FLAT, eeg > NOISY, hum > MOST_HUM],
         ["no signal", "flat", "noisy", "mains hum"],
         "good",
     )
     return [
-        (str(verdict), round(float(value), 1) if ok else None)
+        (str(verdict), round(1e6 * float(value), 1) if ok else None)
         for verdict, value, ok in zip(verdicts, eeg, whole, strict=True)
     ]

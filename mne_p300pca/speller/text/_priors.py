@@ -1,6 +1,6 @@
 """How likely each key is to come next, by a language."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,9 @@ from scipy.special import logsumexp
 from ...core import Array
 from ...language import FLOOR, SPACES, Context, LanguageModel
 from ._beam import Hypothesis
+from ._kinds import Language
 from ._roles import KeyRoles
 
-#: A model, the code of a language, or a function from a text to next-symbol weights.
-Language = LanguageModel | str | Callable[[str], Mapping[str, float]] | None
 #: The prior of the backspace key, and of any other key that acts.
 _BACKSPACE = 0.03
 _OTHER_ACTION = 2e-3

@@ -74,6 +74,7 @@ def test_it_redoes_only_what_changed(root, tmp_path):
     assert (p3.evaluate_study(root, output=out, h_freq=8)["auc"] != second["auc"]).all()
 
 
+@pytest.mark.slow
 def test_killed_halfway_it_loses_no_finished_person(tmp_path):
     for seed in range(16):
         write(tmp_path / f"study/p{seed}", seed)
@@ -126,6 +127,7 @@ def test_bids(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_the_same_table_on_dask(root):
     distributed = pytest.importorskip("dask.distributed")
     cluster = distributed.LocalCluster(
@@ -165,8 +167,8 @@ def test_epochs_damage_and_one_wave_in_a_row(tmp_path):
     assert "<td>yes</td>" in page and "<td>True</td>" not in page
     p3.evaluate_study(people, output=tmp_path, n_folds=2)
     assert stamps(tmp_path) == before
-    with pytest.raises(ValueError, match="h_freq applies to files"):
-        p3.evaluate_study(people, h_freq=8)
+    with pytest.raises(ValueError, match="units= applies to files"):
+        p3.evaluate_study(people, units="uV")
 
 
 def test_damaged_recordings_of_children(data):

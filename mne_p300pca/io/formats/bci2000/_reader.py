@@ -48,7 +48,7 @@ def read_bci2000(path: Path, options: Options) -> Recording:
     if len(pauses := _pauses(state("SourceTime"), recording.sfreq)):
         mark_joins(recording.signal, pauses)
         recording.notes.append(f"The recording was paused {len(pauses)} time(s).")
-    if options.stim_channel is not None:
+    if options.take("stim_channel") is not None:
         return with_markers(recording, options)
     if (codes := state("StimulusCode")) is None:
         return recording

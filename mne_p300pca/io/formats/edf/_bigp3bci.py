@@ -28,7 +28,7 @@ def is_bigp3bci(path: Path) -> bool:
 
 def read_bigp3bci(path: Path, options: Options) -> Recording:
     """Read the EEG, and what each flash lit."""
-    if options.stim_channel is not None:
+    if options.take("stim_channel") is not None:
         return read_edf(path, options)
     recording, header = open_edf(path)
     raw = recording.signal

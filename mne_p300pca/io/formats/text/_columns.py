@@ -67,9 +67,9 @@ def find_columns(path: Path, dialect: Dialect, options: Options) -> Columns:
 
 
 def _marker_columns(names: list[str], vendor: Vendor, options: Options) -> list[int]:
-    wanted = options.marker_column
+    wanted = options.take("marker_column")
     if wanted is None:
-        wanted = options.stim_channel
+        wanted = options.take("stim_channel")
     key = str(wanted).strip().casefold()
     folded = [name.casefold() for name in names]
     if options.events is not None and key not in folded:

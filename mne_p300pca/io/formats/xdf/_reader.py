@@ -36,7 +36,7 @@ def read_xdf(path: Path, options: Options) -> Recording:
     if chosen:
         recording.discard_sources("since a stream is named")
     chosen = chosen or list(filter(_holds_markers, others))
-    if options.stim_channel is not None or options.events is not None:
+    if options.take("stim_channel") is not None or options.events is not None:
         chosen = []
     for stream in chosen:
         recording.sources += _read_markers(stream, recording, options)
@@ -118,7 +118,9 @@ def _read_eeg(path: Path, stream: Stream, options: Options) -> Recording:
         or (options.stim_channel is None and MARKER_NAME.fullmatch(name))
     }
     if options.stim_channel is not None and not triggers:
-        raise ValueError(f"No channel {options.stim_channel!r} among {names}.")
+        raise ValueError(
+            f"No channel {options.stim_channel!r} among {names} (stim_channel=)."
+        )
     stated = [stream_volts(field.get("unit")) for field in fields]
     given = None if options.units is None else volts_per(options.units)
     volts = [given or unit or 1e-6 for unit in stated]
@@ -151,8 +153,8 @@ def _read_markers(
     labels = [each.get("label", "") for each in stream.channels]
     labels = labels if len(labels) == width else [""] * width
     columns = list(range(min(width, 16)))
-    if options.marker_column is not None:
-        column = find_channel(options.marker_column, labels, range(width))
+    if (wanted := options.take("marker_column")) is not None:
+        column = find_channel(wanted, labels, range(width))
         if column is None:
             raise ValueError(
                 f"There is no channel {options.marker_column!r} in {source}: choose "

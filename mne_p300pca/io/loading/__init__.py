@@ -1,0 +1,1 @@
+"""The one path from any source to checked Epochs, and its record in words."""

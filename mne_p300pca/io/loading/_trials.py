@@ -1,0 +1,66 @@
+"""Epochs on their way through the loader, and what a job wants of them."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import mne
+import numpy as np
+import pandas as pd
+
+from ...core import Array, Record, SliceableEpochs
+from ..recording._options import Markers
+from ..steps._file import ReadFile
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a job needs. By default, flashes with their labels."""
+
+    #: Cut at these markers, of which none is a target. They go into the column marker.
+    markers: Markers | None = None
+    #: Take MNE's saved epochs with their own metadata and window.
+    as_saved: bool = False
+    #: Gives each epoch's condition. Those with an empty one are not wanted.
+    conditions: Callable[[mne.BaseEpochs], Array] | None = None
+    #: Gives the channels whose amplitude is measured, so that none of them may fail.
+    measured: Callable[[mne.BaseEpochs], list[str]] | None = None
+    #: Drop a few epochs that cannot be EEG, and refuse a recording with many.
+    plausible_only: bool = False
+
+
+@dataclass
+class Trials:
+    """Epochs with their record. The fields with a row for each epoch stay in step."""
+
+    epochs: SliceableEpochs
+    record: Record
+    #: Whether each good data channel was flat in each epoch, before any step.
+    flat: pd.DataFrame
+    #: Each epoch's condition, or else its class.
+    conditions: Array = field(default_factory=lambda: np.zeros(0, object))
+    #: How many epochs of each condition were dropped as artefacts.
+    rejected: Counter[str] = field(default_factory=Counter)
+    files: list[ReadFile] = field(default_factory=list)
+
+    def keep(self, rows: Array, reason: str | None = None) -> None:
+        """Keep some epochs. With a reason, the others count as artefacts."""
+        if not rows.all():
+            self.epochs = self.epochs[rows]
+            self.follow(rows, reason)
+
+    def follow(self, rows: Array, reason: str | None) -> None:
+        """Take note that only some epochs are left."""
+        if reason is not None:
+            self.record.count_dropped(reason, int((~rows).sum()))
+            self.rejected.update(self.conditions[~rows])
+        self.flat = self.flat[rows]
+        self.conditions = self.conditions[rows]
+
+
+class UnusableError(ValueError):
+    """Epochs were read, but cannot be used. Their record still counts in a study."""
+
+    def __init__(self, message: str, record: Record | None = None) -> None:
+        super().__init__(message)
+        self.record = record
