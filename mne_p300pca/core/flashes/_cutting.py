@@ -143,7 +143,7 @@ def _cut_into(
     probed = onsets[:, None] + np.array(lags)[probes(len(lags))]
     for rows, data in signal.groups(names):
         for row, channel in zip(range(len(names))[rows], data, strict=True):
-            spreads[:, row] = spreads_of(channel[probed])
+            spreads[:, row] = spreads_of(channel.take(probed))
         signal.apply_filter(data)
         windows = sliding_window_view(data, lags[-1] - lags[0] + 1, axis=1)
         windows = windows[..., :: lags.step].transpose(1, 0, 2)

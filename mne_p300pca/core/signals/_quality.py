@@ -6,7 +6,7 @@ The other judge is a trained classifier, which knows how each channel should loo
 import numpy as np
 from scipy import signal
 
-from ..support._arrays import Array, batches
+from ..support._arrays import Array
 
 #: With good contact, the RMS in ``CONTACT_BAND`` lies between these, in volts.
 FLAT = 0.3e-6
@@ -81,14 +81,20 @@ def flat_in_epochs(spreads: Array, in_volts: Array) -> Array:
 def spreads_of(samples: Array) -> Array:
     """Return the standard deviation along the last axis. A constant has exactly 0."""
     with np.errstate(over="ignore", invalid="ignore"):
-        return (samples - samples[..., :1]).std(axis=-1)
+        shifted = samples - samples[..., :1]
+        count = samples.shape[-1]
+        squares = np.einsum("...k,...k->...", shifted, shifted) / count
+        means = np.einsum("...k->...", shifted) / count
+        return np.sqrt((squares - means**2).clip(min=0))
 
 
 def implausible_epochs(data: Array, picks: list[int] | slice = slice(None)) -> Array:
     """Tell in which epochs all channels are flat, or half far too large for EEG."""
     with np.errstate(over="ignore", invalid="ignore"):
-        parts = [data[rows].std(axis=2) for rows in batches(len(data), data[0].size)]
-    sizes = np.concatenate(parts)[:, picks]
+        # Several times faster than std, and exact enough for offsets up to a volt.
+        squares = np.einsum("ijk,ijk->ij", data, data) / data.shape[2]
+        means = np.einsum("ijk->ij", data) / data.shape[2]
+        sizes = np.sqrt((squares - means**2).clip(min=0))[:, picks]
     too_large = np.mean(~(sizes <= _HUGE), axis=1) >= 0.5
     return too_large | (sizes < _CONSTANT).all(axis=1)
 
