@@ -15,7 +15,7 @@ from ..core import (
     in_threads,
     warn,
 )
-from ._memory import is_worth_remembering, keys_of, remembered
+from ._memory import is_worth_remembering, keys_of, remembered, sketches
 from ._routine import Spectrum
 
 #: Above this share of emptied epochs, the user is told.
@@ -140,7 +140,10 @@ class EpochPCA(EpochsTransformer):
             return lambda data: Spectrum.of(data, self.standardize)
         salt = repr((shape[1:], bool(self.standardize), self._filtering())).encode()
         return lambda data: remembered(
-            data, self.standardize, keys_of(data, [salt] * len(data)), self._rule
+            data,
+            self.standardize,
+            keys_of(sketches(data), [salt] * len(data)),
+            self._rule,
         )
 
     def _filtering(self) -> tuple[float, ...]:

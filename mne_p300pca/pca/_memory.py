@@ -1,6 +1,6 @@
 """Remember the decompositions of epochs, so that a search does each only once.
 
-An epoch is found by a SHA-256 hash of its samples, so changed data is never found.
+An epoch is found by a hash that every sample enters, so changed data is never found.
 """
 
 import hashlib
@@ -8,6 +8,7 @@ import os
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -84,6 +85,22 @@ def is_worth_remembering(shape: tuple[int, ...], n_stages: int) -> bool:
     size = 8 * n_channels * (min(n_channels, n_times) + 2) + _OVERHEAD
     is_large = n_epochs >= _FEWEST_EPOCHS and n_channels >= _FEWEST_CHANNELS
     return is_large and n_stages * n_epochs * size <= limit
+
+
+def sketches(data: Array) -> Array:
+    """Return three sums of each channel's samples, which are quick to hash.
+
+    The sum of their bits shows the least change of a sample. The other two have random
+    weights, and show changes that would cancel in it, such as another order.
+    """
+    weighted = data @ _random_weights(data.shape[2])
+    bits = np.einsum("ijk->ij", data.view(np.uint64))
+    return np.dstack([weighted.view(np.uint64), bits])
+
+
+@lru_cache(maxsize=8)
+def _random_weights(n_times: int) -> Array:
+    return np.random.default_rng(0).standard_normal((n_times, 2))
 
 
 def keys_of(items: Array, salts: list[bytes]) -> list[bytes]:

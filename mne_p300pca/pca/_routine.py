@@ -109,28 +109,32 @@ class Spectrum:
         return self.ratio
 
     def project(self, kept: Array, out: Array) -> None:
-        """Write the sum of the kept components."""
-        everything = np.asarray(kept.all(axis=1))
-        some = kept.any(axis=1) & ~everything
-        if some.all():
-            self._project(kept, slice(None), out)
+        """Write the sum of the kept components, by the way that costs least."""
+        n_channels, n_times = self.centred.shape[1:]
+        kept = kept[:, : self.vectors.shape[1]]
+        n_kept, n_dropped = kept.sum(axis=1).max(), (~kept).sum(axis=1).max()
+        subtracts = n_dropped < n_kept
+        count = min(n_kept, n_dropped)
+        vectors = self._chosen(~kept if subtracts else kept, count)
+        back = vectors.transpose(0, 2, 1)
+        if not count:
+            out[:] = self.centred if subtracts else 0
+        elif count * (2 * n_times - n_channels) < n_channels * n_times:
+            np.matmul(back, vectors @ self.centred, out=out)
+            if subtracts:
+                np.subtract(self.centred, out, out=out)
         else:
-            np.multiply(self.centred, everything[:, None, None], out=out)
-            if some.any():
-                out[some] = self._project(kept, some, None)
+            projector = back @ vectors
+            if subtracts:
+                projector = np.eye(n_channels) - projector
+            np.matmul(projector, self.centred, out=out)
+        out[~kept.any(axis=1)] = 0  # exactly, and not but for rounding
         if self.scale is not None:
             out *= self.scale[..., None]
 
-    def _project(self, kept: Array, rows: Any, out: Array | None) -> Array:
-        kept = kept[rows, : self.vectors.shape[1]]
-        count = max(1, kept.sum(axis=1).max())
-        epochs = np.arange(len(self.power))[rows]
-        order = np.argsort(~kept, axis=1, kind="stable")[:, :count]
-        vectors = self.vectors[epochs[:, None], order]
-        centred = self.centred[rows]
-        vectors *= np.take_along_axis(kept, order, axis=1)[..., None]
-        back = vectors.transpose(0, 2, 1)
-        n_channels, n_times = centred.shape[1:]
-        if count * (2 * n_times - n_channels) < n_channels * n_times:
-            return np.matmul(back, vectors @ centred, out=out)
-        return np.matmul(back @ vectors, centred, out=out)
+    def _chosen(self, chosen: Array, count: int) -> Array:
+        """Return each epoch's chosen vectors, and zeros up to so many."""
+        order = np.argsort(~chosen, axis=1, kind="stable")[:, :count]
+        vectors = self.vectors[np.arange(len(chosen))[:, None], order]
+        vectors *= np.take_along_axis(chosen, order, axis=1)[..., None]
+        return vectors

@@ -44,6 +44,19 @@ class SliceableEpochs(mne.Epochs, mne.EpochsArray):
             item = item[0]
         return super().__getitem__(item)
 
+    def __copy__(self) -> "SliceableEpochs":
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        # joblib's Memory hashes a pickle, in which equal tables differ by their past.
+        state = dict(vars(self))
+        for name, value in state.items():
+            if isinstance(value, pd.DataFrame):
+                state[name] = value.copy().set_axis(pd.Index(value.index.to_numpy()))
+        return state
+
 
 def as_sliceable(epochs: mne.BaseEpochs) -> SliceableEpochs:
     """Make Epochs fast to cross-validate, without copying their data.

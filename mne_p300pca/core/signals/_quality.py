@@ -4,7 +4,6 @@ The other judge is a trained classifier, which knows how each channel should loo
 """
 
 import numpy as np
-from scipy import signal
 
 from ..support._arrays import Array
 
@@ -33,19 +32,25 @@ _N_PROBES = 16
 
 
 def band_amplitudes(
-    windows: Array, sfreq: float, *bands: tuple[float, float], detrend: str = "linear"
+    windows: Array, sfreq: float, *bands: tuple[float, float], detrend: bool = True
 ) -> Array:
     """Return the RMS within some bands, along the last axis of unfiltered samples."""
-    taper = np.hanning(windows.shape[-1])
+    n_times = windows.shape[-1]
+    taper = np.hanning(n_times)
+    freqs = np.fft.rfftfreq(n_times, 1 / sfreq)
+    inside = np.any([(freqs >= a) & (freqs <= b) for a, b in bands], axis=0)
     with np.errstate(over="ignore", invalid="ignore"):
-        shifted = windows - windows[..., :1]  # keeps a flat channel exactly flat
-        freqs, density = signal.periodogram(shifted, sfreq, taper, detrend=detrend)
-        inside = np.any([(freqs >= a) & (freqs <= b) for a, b in bands], axis=0)
-        return np.sqrt(density[..., inside].sum(axis=-1) * freqs[1])
+        windows = windows - windows[..., :1]  # keeps a flat channel exactly flat
+        windows -= windows.mean(axis=-1, keepdims=True)
+        if detrend:
+            ramp = np.linspace(-1, 1, n_times)
+            windows -= (windows @ ramp / (ramp @ ramp))[..., None] * ramp
+        power = np.abs(np.fft.rfft(windows * taper)[..., inside]) ** 2
+        return np.sqrt(2 * power.sum(axis=-1) / (n_times * taper @ taper))
 
 
 def typical_amplitudes(
-    windows: Array, sfreq: float, band: tuple[float, float], detrend: str = "linear"
+    windows: Array, sfreq: float, band: tuple[float, float], detrend: bool = True
 ) -> Array:
     """Return each channel's median RMS, over (n_windows, n_channels, n_times)."""
     windows = windows[np.isfinite(windows).all(axis=(1, 2))]

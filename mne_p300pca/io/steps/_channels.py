@@ -88,7 +88,7 @@ def check_channels(
                 "The typical amplitude is that of the rest."
             )
             windows = windows[~is_flat]
-        sizes = typical_amplitudes(windows, signal.info["sfreq"], _BAND, "constant")
+        sizes = typical_amplitudes(windows, signal.info["sfreq"], _BAND, detrend=False)
         found.amplitude = _rescale(name, recording, options, float(np.median(sizes)))
     else:
         warn("most_channels_bad", f"{name}: every channel is flat.")
