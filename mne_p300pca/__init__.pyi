@@ -31,6 +31,7 @@ from .core import (
     Sharing,
     SliceableEpochs,
     as_sliceable,
+    average_repetitions,
     make_flashes,
 )
 from .erp import Detection, ERPStudy, detect_p300, erp_study, find_attended, measure_erp
@@ -45,6 +46,7 @@ from .pca import (
     SSPRPCA,
     Components,
     KaiserPCA,
+    LowPassFilter,
     ResidualPowerPCA,
     TemporalPCA,
 )
@@ -52,11 +54,12 @@ from .pipelines import make_perseh_pipeline
 from .report import make_erp_report, make_report, make_study_report
 from .selection import (
     BFSChannelSelector,
+    ChannelPicker,
     FScoreChannelSelector,
     FScoreFeatureSelector,
     f_score,
 )
-from .separation import ANPCA, AutoassociativePCA, performance_index
+from .separation import ANPCA, AutoassociativePCA, SourceSeparation, performance_index
 from .simulation import (
     signal_to_noise,
     simulate_speller,
@@ -80,6 +83,7 @@ __all__ = [
     "AutoassociativePCA",
     "BFSChannelSelector",
     "BLDA",
+    "ChannelPicker",
     "ChannelScaler",
     "Components",
     "DWTFeatures",
@@ -94,6 +98,7 @@ __all__ = [
     "KaiserPCA",
     "LanguageModel",
     "Layout",
+    "LowPassFilter",
     "OnlineSpeller",
     "P300Classifier",
     "PeakClassifier",
@@ -107,12 +112,14 @@ __all__ = [
     "Sharing",
     "SingleTrialERP",
     "SliceableEpochs",
+    "SourceSeparation",
     "Sweep",
     "TemporalPCA",
     "__version__",
     "accuracy_curve",
     "as_sliceable",
     "as_typed",
+    "average_repetitions",
     "classifiers",
     "core",
     "datasets",

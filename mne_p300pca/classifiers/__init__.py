@@ -1,7 +1,7 @@
 """A score for each flash."""
 
 from .linear._blda import BLDA
-from .linear._calibration import flash_scores
+from .linear._calibration import flash_scores, last_step, target_column
 from .linear._peak import PeakClassifier
 from .linear._regression import best_ridge, fisher_targets
 from .matched._delay import (

@@ -53,5 +53,5 @@ def study(args: Namespace, say: Say) -> None:
             say(f"{row['person']}: AUC {row['auc']:.3f}{across}{doubt}")
     say("\n".join(study_lines(table)))
     say(f"Wrote {folder.written['people.csv']} and {folder.written[REPORT]}")
-    if table["auc"].isna().all():
+    if table["error"].notna().all():
         raise ValueError("Nobody could be evaluated.")

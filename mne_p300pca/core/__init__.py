@@ -1,13 +1,21 @@
 """The input gate, sliceable Epochs, the flash table and shared filters."""
 
 from ._make_flashes import make_flashes
+from .estimators._averaging import average_epochs, average_repetitions
 from .estimators._base import EpochsEstimator, EpochsTransformer, FeatureInput
-from .estimators._folds import class_folds, fold_labels, held_out_splits
+from .estimators._folds import (
+    class_folds,
+    fold_labels,
+    held_out_splits,
+    natural_groups,
+    takes_groups,
+)
 from .estimators._gate import Batch, EpochsLike, is_epochs, read_input, read_output
-from .estimators._labels import read_labels
+from .estimators._labels import MINORITY, read_classes, read_labels, targets_among
 from .estimators._sharing import Sharing, sharing_of
 from .estimators._signature import Signature
 from .estimators._transformers import ChannelScaler, EpochsToArray
+from .estimators._types import has_several_types, type_gains, type_index
 from .examination._examine import (
     Case,
     UnfilteredRun,
@@ -173,6 +181,7 @@ from .statistics._holm import holm
 from .statistics._scores import (
     area_under_roc,
     chance_auc,
+    chance_separation,
     class_moments,
     class_separation,
     loudness_weights,
@@ -225,5 +234,6 @@ __all__ = [
     "Sharing",
     "SliceableEpochs",
     "as_sliceable",
+    "average_repetitions",
     "make_flashes",
 ]

@@ -54,7 +54,7 @@ def study_methods(study: pd.DataFrame) -> str:
     """Describe how the people in a study's table, or in some rows, were evaluated."""
     stored: dict[str, Any] = json.loads(study.attrs.get(_METHODS, "{}"))
     people = stored.get("people", {})
-    done = study["person"][study["auc"].notna()].tolist()
+    done = study["person"][study["error"].isna()].tolist()
     if not done or set(done) - set(people):
         raise ValueError("The table holds no record of anyone who was evaluated.")
     read = (name for name in study["person"] if name in people and people[name][0])

@@ -8,7 +8,15 @@ import numpy as np
 import pywt
 from sklearn.utils.validation import check_array, check_is_fitted
 
-from ..core import Array, EpochsLike, EpochsTransformer, Sharing, check_number
+from ..core import (
+    Array,
+    EpochsLike,
+    EpochsTransformer,
+    Sharing,
+    check_number,
+    type_gains,
+    warn,
+)
 
 #: Up to this length the transform is applied as one matrix, which is much faster.
 _MATRIX_LIMIT = 1024
@@ -71,6 +79,8 @@ class DWTFeatures(EpochsTransformer, auto_wrap_output_keys=("transform",)):
     """
 
     sweep_sharing = Sharing()
+    #: What each channel is multiplied by, if their types differ.
+    _gains: Array | None = None
 
     def __init__(
         self,
@@ -88,7 +98,9 @@ class DWTFeatures(EpochsTransformer, auto_wrap_output_keys=("transform",)):
 
     def fit(self, X: EpochsLike, y: Any = None) -> Self:
         """Choose the bands for the rate of ``X``."""
-        signature = self._fit_input(X).signature
+        batch = self._fit_input(X)
+        signature = batch.signature
+        self._gains = type_gains(batch)
         if self.level is not None:
             check_number("level", self.level, 1, 30, integer=True)
         if self.bands is None:
@@ -104,6 +116,8 @@ class DWTFeatures(EpochsTransformer, auto_wrap_output_keys=("transform",)):
         self.level_ = max(int(band[1:]) for band in self.bands_)
         if self.level is not None and self.level_ > self.level:
             raise ValueError(f"bands {self.bands_} lie deeper than level={self.level}.")
+        if self.level is not None and self.level_ < self.level:
+            warn("not_applied", "level= was not applied: bands= sets the depth.")
         n_times = signature.n_times
         short = n_times <= _MATRIX_LIMIT
         responses = self._bands(np.eye(n_times if short else 1, n_times))
@@ -114,6 +128,8 @@ class DWTFeatures(EpochsTransformer, auto_wrap_output_keys=("transform",)):
     def transform(self, X: EpochsLike) -> Array:
         """Return an array of shape (n_epochs, n_features), channel by channel."""
         data = self._input(X).data
+        if self._gains is not None:
+            data = data * self._gains[:, None]
         if self._matrix is None:
             return np.array([np.hstack(self._bands(epoch)).ravel() for epoch in data])
         return (data.reshape(-1, data.shape[2]) @ self._matrix).reshape(len(data), -1)
@@ -142,7 +158,8 @@ class DWTFeatures(EpochsTransformer, auto_wrap_output_keys=("transform",)):
         if matrix is None:
             matrix = np.hstack(self._bands(np.eye(self.signature_.n_times)))
         # Padding makes a few features all but repeat each other.
-        return features.reshape(-1, n_channels, size) @ np.linalg.pinv(matrix, 1e-3)
+        signals = features.reshape(-1, n_channels, size) @ np.linalg.pinv(matrix, 1e-3)
+        return signals if self._gains is None else signals / self._gains[:, None]
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Name each feature by channel, band and position, as in ``Pz_A5_0``."""

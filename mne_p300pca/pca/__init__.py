@@ -1,6 +1,7 @@
 """Denoising of each epoch by its own principal components, and temporal factors."""
 
 from ._base import Components, EpochPCA
+from ._low_pass import LowPassFilter
 from ._rules import SERPCA, SPRPCA, SSPRPCA, KaiserPCA, ResidualPowerPCA
 from ._shared import Decomposition
 from ._temporal import TemporalPCA, congruence
@@ -9,6 +10,7 @@ from ._temporal import TemporalPCA, congruence
 __all__ = [
     "Components",
     "KaiserPCA",
+    "LowPassFilter",
     "ResidualPowerPCA",
     "SERPCA",
     "SPRPCA",

@@ -13,10 +13,11 @@ from ..core import (
     batches,
     check_number,
     in_threads,
+    type_index,
     warn,
 )
 from ._memory import is_worth_remembering, keys_of, remembered, sketches
-from ._routine import Spectrum
+from ._routine import Scaling, Spectrum
 
 #: Above this share of emptied epochs, the user is told.
 _MANY = 0.1
@@ -59,6 +60,7 @@ class RuleSteps(NamedTuple):
     judge: Callable[[Spectrum], object]
     #: Writes the denoised epochs to an array.
     denoise: Callable[[Spectrum, Array], list[Stage]]
+    scaling: Scaling
     #: Takes the number of epochs that kept nothing, and the number of all.
     warn_of_empty: Callable[[int, int], None]
 
@@ -76,11 +78,15 @@ class EpochPCA(EpochsTransformer):
     #: The largest threshold that the rule takes, and how often it decomposes.
     max_threshold = 1.0
     n_stages = 1
+    #: A number for each channel's type, if their units differ.
+    _types: tuple[int, ...] = ()
 
     def fit(self, X: EpochsLike, y: Any = None) -> Self:
         """Remember the channels, rate and window of ``X``; nothing is learned."""
         check_number("threshold", self.threshold, 0, self.max_threshold)
         self._fit_input(X)
+        types = type_index(self.info_)
+        self._types = () if types is None else tuple(types.tolist())
         self._size = 0.0  # a rule works in any unit
         return self
 
@@ -132,16 +138,20 @@ class EpochPCA(EpochsTransformer):
 
     def rule_steps(self) -> RuleSteps:
         """Return the steps of ``transform``, for :func:`sweep`."""
-        return RuleSteps(self._rule, self._stages, self._warn_of_empty)
+        return RuleSteps(self._rule, self._stages, self._scaling, self._warn_of_empty)
+
+    @property
+    def _scaling(self) -> Scaling:
+        return bool(self.standardize) or self._types or False
 
     def _decomposer(self, shape: tuple[int, ...]) -> Callable[[Array], Spectrum]:
         """Return what decomposes the batches of so many epochs."""
         if not is_worth_remembering(shape, self.n_stages):
-            return lambda data: Spectrum.of(data, self.standardize)
-        salt = repr((shape[1:], bool(self.standardize), self._filtering())).encode()
+            return lambda data: Spectrum.of(data, self._scaling)
+        salt = repr((shape[1:], self._scaling, self._filtering())).encode()
         return lambda data: remembered(
             data,
-            self.standardize,
+            self._scaling,
             keys_of(sketches(data), [salt] * len(data)),
             self._rule,
         )

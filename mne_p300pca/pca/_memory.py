@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import Array
-from ._routine import Spectrum, centre
+from ._routine import Scaling, Spectrum, centre
 
 VARIABLE = "MNE_P300PCA_CACHE_MB"
 _USUAL_MEGABYTES = 256
@@ -115,7 +115,7 @@ def keys_of(items: Array, salts: list[bytes]) -> list[bytes]:
 
 def remembered(
     data: Array,
-    standardize: bool,
+    standardize: Scaling,
     keys: list[bytes],
     judge: Callable[[Spectrum], object],
 ) -> Spectrum:

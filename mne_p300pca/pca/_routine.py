@@ -11,6 +11,9 @@ from ..core import Array, inverse_scale, times_matrix
 
 #: The longest epoch that is filtered as a matrix, whose size is quadratic in it.
 _MATRIX_LIMIT = 640
+#: Whether each channel of an epoch gets unit variance; or a number for each channel's
+#: type, and then each type does.
+Scaling = bool | tuple[int, ...]
 
 
 class LowPass:
@@ -50,13 +53,17 @@ class LowPass:
 low_pass = lru_cache(maxsize=8)(LowPass)
 
 
-def centre(data: Array, standardize: bool) -> tuple[Array, Array | None]:
+def centre(data: Array, standardize: Scaling) -> tuple[Array, Array | None]:
     """Return epochs less their channel means, and any scale that was taken out."""
     n_times = data.shape[2]
     centred = data - (data @ np.full(n_times, 1 / n_times))[..., None]
-    if not standardize:
+    if standardize is False:
         return centred, None
-    scale = np.sqrt(np.einsum("ijk,ijk->ij", centred, centred) / n_times)
+    power = np.einsum("ijk,ijk->ij", centred, centred) / n_times
+    if isinstance(standardize, tuple):
+        alike = np.equal.outer(standardize, standardize)
+        power = power @ (alike / alike.sum(axis=0))
+    scale = np.sqrt(power)
     centred *= inverse_scale(scale)[..., None]
     return centred, scale
 
@@ -78,7 +85,7 @@ class Spectrum:
     keys: list[bytes] | None = None
 
     @classmethod
-    def of(cls, data: Array, standardize: bool) -> "Spectrum":
+    def of(cls, data: Array, standardize: Scaling) -> "Spectrum":
         """Decompose each epoch."""
         (centred, scale) = centre(data, standardize)
         n_times = data.shape[2]

@@ -269,10 +269,10 @@ class SSPRPCA(SPRPCA):
         first = super()._stages(spectrum, out)
         passed = self._low_pass()(out)
         if spectrum.keys is None:
-            second = Spectrum.of(passed, self.standardize)
+            second = Spectrum.of(passed, self._scaling)
         else:  # an epoch that keeps the same components gives the same again
             keys = keys_of(first[0].kept, spectrum.keys)
-            second = remembered(passed, self.standardize, keys, self._rule)
+            second = remembered(passed, self._scaling, keys, self._rule)
         ratio, kept = self._rule(second, self.second_threshold)
         second.project(kept, out)
         return [*first, Stage(second.power / second.n_times, ratio, kept)]

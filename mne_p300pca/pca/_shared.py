@@ -23,7 +23,7 @@ class Decomposition:
         self._early = matrix is not None and rule.n_stages == 1
 
         def analyse(rows: slice) -> tuple[slice, Spectrum]:
-            spectrum = Spectrum.of(data[rows], rule.standardize)
+            spectrum = Spectrum.of(data[rows], rule.rule_steps().scaling)
             rule.rule_steps().judge(spectrum)
             if self._early and matrix is not None:
                 spectrum.centred = times_matrix(spectrum.centred, matrix)
@@ -52,7 +52,7 @@ class Decomposition:
                 spectrum = spectrum.take(wanted[places] - rows.start)
                 rows = wanted[places]
             if not self._early:
-                centred = centre(data[rows], rule.standardize)[0]
+                centred = centre(data[rows], steps.scaling)[0]
                 spectrum = replace(spectrum, centred=centred)
             whole = np.empty(spectrum.centred.shape)
             kept = steps.denoise(spectrum, whole)[-1].kept

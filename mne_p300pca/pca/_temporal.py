@@ -16,6 +16,7 @@ from ..core import (
     check_choice,
     check_number,
     inverse_scale,
+    type_gains,
 )
 from ._rotation import geomin, promax, varimax
 
@@ -78,6 +79,9 @@ class TemporalPCA(EpochsTransformer):
     (120, 16, 4)
     """
 
+    #: What each channel is multiplied by, if their types differ.
+    _gains: Array | float = 1.0
+
     def __init__(
         self,
         n_components: int | None = None,
@@ -115,7 +119,9 @@ class TemporalPCA(EpochsTransformer):
         check_choice("rotation", self.rotation, ROTATIONS)
         check_number("n_starts", self.n_starts, 1, integer=True)
         batch = self._fit_input(X)
-        data = batch.data
+        gains = type_gains(batch)
+        self._gains = 1.0 if gains is None else gains[:, None]
+        data = batch.data if gains is None else batch.data * self._gains
         seed = 0 if self.random_state is None else self.random_state
         rng = np.random.default_rng(seed)
         covariance = _covariance(data)
@@ -138,7 +144,8 @@ class TemporalPCA(EpochsTransformer):
             self.times_ = batch.signature.times
         self._unmixing = np.linalg.pinv(self.loadings_)
         self.correlations_ = self._unmixing.T @ covariance @ self._unmixing
-        self.maps_ = (data.mean(axis=0) @ self._unmixing * self.loadings_.max(axis=1)).T
+        mean = batch.data.mean(axis=0)
+        self.maps_ = (mean @ self._unmixing * self.loadings_.max(axis=1)).T
 
         starts = [congruence(best, rival) for rival in rivals[:_RIVALS]]
         table = {
@@ -155,7 +162,7 @@ class TemporalPCA(EpochsTransformer):
 
     def transform(self, X: EpochsLike) -> Array:
         """Return the scores, an array of shape (n_epochs, n_channels, n_components)."""
-        return self._input(X).data @ self._unmixing
+        return self._input(X).data @ self._unmixing * self._gains
 
     def inverse_transform(self, X: Any) -> Array:
         """Return the responses that some scores stand for, as an array."""
@@ -164,7 +171,15 @@ class TemporalPCA(EpochsTransformer):
         shape = len(scores), self.signature_.n_channels, self.n_components_
         if scores.size != np.prod(shape):
             raise ValueError(f"Expected scores of shape {shape}, got {scores.shape}.")
-        return scores.reshape(shape) @ self.loadings_
+        return scores.reshape(shape) / self._gains @ self.loadings_
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Name each score by channel and factor, as in ``Pz_factor_2``."""
+        check_is_fitted(self, "loadings_")
+        factors = range(1, self.n_components_ + 1)
+        return np.array(
+            [f"{c}_factor_{k}" for c in self.ch_names_ for k in factors], object
+        )
 
     def _solutions(
         self, covariance: Array, count: int, n_starts: int, rng: np.random.Generator

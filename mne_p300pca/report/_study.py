@@ -15,6 +15,7 @@ from ..core import PathLike, check_writable, holm
 from ..evaluation import study_methods
 from ._page import Page, versions
 
+_METHODS = "^auc_(?!across$)"
 _TITLE = "P300 study"
 _SHOWN = {
     "person": ("Person", "{}"),
@@ -128,18 +129,23 @@ def study_page(
 
 def study_lines(study: pd.DataFrame) -> list[str]:
     """Sum a study up in plain words."""
-    done = study.dropna(subset="auc")
+    done = study[study["error"].isna()]
     lines = [f"Evaluated {len(done)} of {len(study)} people."]
-    if others := study["person"][study["auc"].isna()].tolist():
+    if others := study["person"][study["error"].notna()].tolist():
         lines[0] += f" Set aside or failed: {', '.join(others)}."
     if not len(done):
         return lines
-    auc = done["auc"]
+    auc = done["auc"].dropna()
     clear = done[done["p300_found"].astype(bool)]
-    lines.append(
-        f"Single flashes: median AUC {auc.median():.3f}, from {auc.min():.3f} to "
-        f"{auc.max():.3f}. {(auc > done['chance_auc']).sum()} are above chance."
-    )
+    if len(auc):
+        n_above = (done["auc"] > done["chance_auc"]).sum()
+        lines.append(
+            f"Single flashes: median AUC {auc.median():.3f}, from {auc.min():.3f} to "
+            f"{auc.max():.3f}. {n_above} are above chance."
+        )
+    for name, aucs in done.filter(regex=_METHODS).items():
+        if failed := done["person"][aucs.isna()].tolist():
+            lines.append(f"The method {name[4:]} failed for {', '.join(failed)}.")
     if "auc_across" in done:
         median = done["auc_across"].median()
         lines.append(f"Trained on other people alone, the median is {median:.3f}.")
@@ -156,9 +162,11 @@ def study_lines(study: pd.DataFrame) -> list[str]:
 
 
 def _comparisons(study: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
-    aucs = study.filter(regex="^auc_(?!across$)").dropna()
-    pairs = list(combinations(aucs.columns, 2)) if len(aucs) > 1 else []
-    changes = [(aucs[a] - aucs[b]).to_numpy() for a, b in pairs]
+    aucs = study.filter(regex=_METHODS)
+    pairs = [
+        (a, b) for a, b in combinations(aucs, 2) if (aucs[a] - aucs[b]).count() > 1
+    ]
+    changes = [(aucs[a] - aucs[b]).dropna().to_numpy() for a, b in pairs]
     p = holm([stats.wilcoxon(d).pvalue if d.any() else 1.0 for d in changes])
     for (a, b), change, corrected in zip(pairs, changes, p, strict=True):
         mean = change.mean()

@@ -1,12 +1,12 @@
 """Backward-forward channel selection."""
 
-from dataclasses import replace
+import numbers
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 from sklearn.metrics import check_scoring, jaccard_score, make_scorer
+from sklearn.model_selection import check_cv
 from sklearn.pipeline import make_pipeline
 
 from ..classifiers import BLDA
@@ -17,20 +17,23 @@ from ..core import (
     EpochsLike,
     Sharing,
     Verbose,
+    average_epochs,
     check_number,
     class_folds,
-    epochs_like,
     flash_table,
     fold_labels,
     is_speller,
     log_level,
+    natural_groups,
     one_thread,
     progress,
-    read_labels,
+    takes_groups,
+    targets_among,
+    warn,
 )
 from ..features import DWTFeatures
 from ._base import ChannelSelector
-from ._search import BlockJudge, Judge, RefitJudge, search
+from ._search import BlockJudge, Judge, RefitJudge, Splits, search
 
 
 class BFSChannelSelector(ChannelSelector):
@@ -48,9 +51,10 @@ class BFSChannelSelector(ChannelSelector):
         A classifier of epochs, to refit for every candidate. This is slow.
     scoring : str | callable | None
         A scikit-learn scorer in place of the paper's criterion; also by refits.
-    cv : int
+    cv : int | splitter | iterable
         The number of folds: whole characters where the flash table has several,
-        and otherwise contiguous blocks (of each class, if a block would lack one).
+        and otherwise contiguous blocks (of each class, if a block would lack one). Or
+        anything that scikit-learn takes as ``cv``, such as ``GroupKFold(3)``.
     n_average : int
         How many repetitions of a flash are averaged first. Without a speller's
         table, that many successive epochs of a class.
@@ -58,7 +62,8 @@ class BFSChannelSelector(ChannelSelector):
         Hold BLDA's alpha / beta at this value. By default it maximises the
         evidence, anew whenever the set has shrunk by 30%.
     pos_label : int | str | bool | None
-        The target's label. By default the one that sorts last.
+        The target's label, or ``"minority"`` for :ref:`the rarer class <labels>`. By
+        default the one that sorts last.
     n_jobs : int | None
         The number of joblib workers for refits.
     sfreq : float | None
@@ -99,7 +104,7 @@ class BFSChannelSelector(ChannelSelector):
         n_channels: int | None = None,
         estimator: Any = None,
         scoring: Any = None,
-        cv: int = 5,
+        cv: Any = 5,
         n_average: int = 3,
         ridge: float | None = None,
         pos_label: Any = None,
@@ -118,21 +123,42 @@ class BFSChannelSelector(ChannelSelector):
         self.sfreq = sfreq
         self.verbose = verbose
 
-    def fit(self, X: EpochsLike, y: Any) -> Self:
-        """Search the channels of ``X`` by the labels ``y``."""
-        check_number("cv", self.cv, 2, integer=True)
+    def fit(self, X: EpochsLike, y: Any, groups: Any = None) -> Self:
+        """Search the channels.
+
+        Parameters
+        ----------
+        X : Epochs | array, shape (n_epochs, n_channels, n_times)
+            The signals.
+        y : array, shape (n_epochs,)
+            The labels. With three classes or more, a set's score is the mean over them.
+        groups : array, shape (n_epochs,) | None
+            What stays whole in a fold. By default, for a splitter that needs groups,
+            the characters, or else the runs, the pauses or blocks of time.
+
+        Returns
+        -------
+        BFSChannelSelector
+            The fitted selector.
+        """
+        if isinstance(self.cv, numbers.Real):
+            check_number("cv", self.cv, 2, integer=True)
         check_number("n_average", self.n_average, 1, integer=True)
         if self.ridge is not None:
             check_number("ridge", self.ridge, 0, strict=True)
+            if self.estimator is not None or self.scoring is not None:
+                warn("not_applied", "ridge= was not applied: the search refits.")
         batch = self._fit_input(X)
         n_epochs, total, _ = batch.data.shape
         if self.n_channels is not None:
             check_number("n_channels", self.n_channels, 1, total, integer=True)
-        is_target = read_labels(y, n_epochs, self.pos_label)[1]
+        members = targets_among(y, n_epochs, self.pos_label)
+        if groups is not None and len(groups) != n_epochs:
+            raise ValueError(f"Got {len(groups)} groups for {n_epochs} epochs.")
         best: dict[int, tuple[float, Array]] = {}
         # NumPy's and SciPy's thread pools would fight over the many small products.
         with log_level(self.verbose), one_thread():
-            stages = search(self._judge(batch, is_target), total)
+            stages = search(self._judge(batch, members, groups), total)
             for stage in progress(stages, "Channel search", total):
                 for score, chosen in stage:
                     if score > best.get(chosen.sum(), (-np.inf,))[0]:
@@ -155,27 +181,44 @@ class BFSChannelSelector(ChannelSelector):
 
     sweep_sharing = Sharing(after_fit=("n_channels",), refresh=_choose)
 
-    def _judge(self, batch: Batch, is_target: Array) -> Judge:
+    def _splits(self, batch: Batch, labels: Array, groups: Any) -> Splits:
+        if not isinstance(self.cv, int | np.integer):
+            if groups is None and takes_groups(self.cv):
+                groups = natural_groups(batch.epochs, len(labels), self.cv)
+            return list(check_cv(self.cv).split(batch.data, labels, groups))
         table = flash_table(batch.epochs)
-        units = np.arange(len(is_target))
-        if (
+        units = np.arange(len(labels))
+        if groups is not None:
+            units = pd.factorize(np.asarray(groups))[0]
+        elif (
             table is not None
             and "character" in table
             and table["character"].nunique() > 1
         ):
             units = table["character"].to_numpy()
-        folds = fold_labels(units, self.cv)
-        one_sided = any(len(set(is_target[folds == f])) < 2 for f in np.unique(folds))
-        if one_sided and not is_speller(table):  # as when sorted by class
-            folds = class_folds(is_target, self.cv)
-        batch, first = _average(batch, is_target, folds, self.n_average)
-        is_target = is_target[first]
-        folds = folds[first]
-        splits = [
+        folds = fold_labels(units, int(self.cv))
+        lacks_one = any(set(labels[folds == f]) != set(labels) for f in set(folds))
+        if lacks_one and groups is None and not is_speller(table):  # as when sorted
+            folds = class_folds(labels, self.cv)
+        return [
             (np.flatnonzero(folds != fold), np.flatnonzero(folds == fold))
             for fold in np.unique(folds)
         ]
-        if any(len(set(is_target[train])) < 2 for train, _ in splits):
+
+    def _judge(self, batch: Batch, members: Array, groups: Any) -> Judge:
+        labels = members[0] if len(members) == 1 else members.argmax(axis=0)
+        splits = self._splits(batch, labels, groups)
+        # Epochs are averaged only with those that are on their side of every split.
+        sides = np.zeros((len(labels), len(splits)), int)
+        for side, (train, test) in zip(sides.T, splits, strict=True):
+            side[train], side[test] = 1, 2
+        places = np.unique(sides, axis=0, return_inverse=True)[1].ravel()
+        batch, first = average_epochs(batch, self.n_average, [places, labels])
+        labels, members = labels[first], members[:, first]
+        splits = [
+            (np.flatnonzero(s == 1), np.flatnonzero(s == 2)) for s in sides[first].T
+        ]
+        if any(set(labels[train]) != set(labels) for train, _ in splits):
             raise ValueError(
                 "A validation fold holds every epoch of one class: the search needs "
                 "more targets and non-targets."
@@ -188,33 +231,14 @@ class BFSChannelSelector(ChannelSelector):
                 features.fit_transform(batch.data)
             )  # whatever set_config
             values = values.reshape(*batch.data.shape[:2], -1)
-            return BlockJudge(values, is_target, splits, self.ridge)
+            return BlockJudge(values, members, splits, self.ridge)
         estimator = self.estimator
         if estimator is None:
             estimator = make_pipeline(features, BLDA())
-        scoring = self.scoring or make_scorer(jaccard_score, zero_division=0)
+        scoring = self.scoring or make_scorer(
+            jaccard_score,
+            average="binary" if len(members) == 1 else "macro",
+            zero_division=0,
+        )
         scorer = check_scoring(estimator, scoring)
-        return RefitJudge(batch, is_target, splits, estimator, scorer, self.n_jobs)
-
-
-def _average(
-    batch: Batch, is_target: Array, folds: Array, size: int
-) -> tuple[Batch, Array]:
-    """Average epochs within folds and classes; also return each group's first."""
-    table = batch.metadata
-    keys = pd.DataFrame({"fold": folds, "target": is_target})
-    if table is not None and is_speller(table) and "code" in table:
-        keys[["character", "code"]] = table[["character", "code"]].to_numpy()
-    keys["block"] = keys.groupby(list(keys)).cumcount() // size
-    groups = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
-    _, first, counts = np.unique(groups, return_index=True, return_counts=True)
-    means = sparse.csr_array((1 / counts[groups], (groups, np.arange(len(groups)))))
-    data = means @ batch.data.reshape(len(groups), -1)
-    data = data.reshape(-1, *batch.data.shape[1:])
-    if batch.epochs is None:
-        return replace(batch, data=data), first
-    # Only the description is wanted, so slice a copy that is one sample long.
-    epochs = epochs_like(batch.epochs, batch.data[..., :1], batch.info())[first]
-    if is_speller(table):
-        epochs.metadata["repetition"] //= size
-    return replace(batch, data=data, epochs=epochs), first
+        return RefitJudge(batch, labels, splits, estimator, scorer, self.n_jobs)

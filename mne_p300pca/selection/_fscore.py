@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
-from sklearn.utils import ClassifierTags, Tags, check_array
+from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted
 
 from ..core import (
@@ -18,20 +18,23 @@ from ..core import (
     class_separation,
     in_threads,
     is_epochs,
+    read_classes,
     read_input,
-    read_labels,
+    warn,
 )
 from ._base import ChannelSelector
 
 #: P100, N200 and P300, each ±25 ms.
 WINDOWS = ((0.075, 0.125), (0.175, 0.225), (0.275, 0.325))
+_PAPERS_K = 20
 
 
 def f_score(X: Any, y: Any) -> Array:
-    """Measure how far apart the two classes are, value by value.
+    """Measure how far apart the classes are, value by value.
 
     The score is ((m₊ − m)² + (m₋ − m)²) / (s₊² + s₋²), with the class means m₊ and
-    m₋, the overall mean m, and the unbiased class variances.
+    m₋, the overall mean m, and the unbiased class variances. Each further class adds
+    its term above and below.
 
     Parameters
     ----------
@@ -49,7 +52,7 @@ def f_score(X: Any, y: Any) -> Array:
         data = read_input(X).data
     else:
         data = check_array(X, dtype=np.float64, allow_nd=True)
-    return class_separation(data, read_labels(y, len(data), directed=False)[1])
+    return class_separation(data, read_classes(y, len(data))[1])
 
 
 class FScoreChannelSelector(ChannelSelector):
@@ -58,7 +61,7 @@ class FScoreChannelSelector(ChannelSelector):
     Parameters
     ----------
     k : int
-        Keep the union of each window's best ``k`` channels.
+        Keep the union of each window's best ``k`` channels, so more than ``k``.
     n_channels : int | None
         Instead keep exactly this many, taking from the windows in turn.
     windows : list of (float, float)
@@ -95,7 +98,7 @@ class FScoreChannelSelector(ChannelSelector):
 
     def __init__(
         self,
-        k: int = 20,
+        k: int = _PAPERS_K,
         n_channels: int | None = None,
         windows: Sequence[tuple[float, float]] = WINDOWS,
         sfreq: float | None = None,
@@ -112,11 +115,11 @@ class FScoreChannelSelector(ChannelSelector):
         if not len(self.windows):
             raise ValueError("windows must hold at least one (start, stop).")
         data = self._fit_input(X).data
-        is_target = read_labels(y, len(data), directed=False)[1]
+        classes = read_classes(y, len(data))[1]
         spans = [self.signature_.window(window) for window in self.windows]
 
         def summed(span: slice) -> Array:
-            return class_separation(data[..., span], is_target).sum(axis=1)
+            return class_separation(data[..., span], classes).sum(axis=1)
 
         self.scores_ = np.array(in_threads(summed, spans, data[..., spans[0]].size))
         return self._choose()
@@ -129,6 +132,8 @@ class FScoreChannelSelector(ChannelSelector):
             self.support_ = best_rank < self.k
         else:
             check_number("n_channels", self.n_channels, 1, len(best_rank), integer=True)
+            if self.k != _PAPERS_K:
+                warn("not_applied", "k= was not applied: n_channels= sets the number.")
             turns = np.lexsort((-self.scores_.max(axis=0), best_rank))
             self.support_ = turns.argsort() < self.n_channels
         return self
@@ -191,9 +196,21 @@ class FScoreFeatureSelector(SelectorMixin, FeatureInput, BaseEstimator):
     def inverse_transform(self, X: Any) -> Array:
         """Put zeros for the dropped features, in the shape that ``fit`` saw."""
         features = super().inverse_transform(X)
+        if self._gains is not None:
+            features = features / self._gains
         if self.signature_ is None:
             return features
         return features.reshape(len(features), self.signature_.n_channels, -1)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Return the names of the kept features; of epochs, as in ``Pz_72``."""
+        check_is_fitted(self, "support_")
+        if self.signature_ is not None:
+            samples = range(self.signature_.n_times)
+            input_features = [
+                f"{c}_{k}" for c in self.signature_.names for k in samples
+            ]
+        return super().get_feature_names_out(input_features)
 
     def _get_support_mask(self) -> Array:  # the hook that SelectorMixin documents
         check_is_fitted(self, "support_")
@@ -203,5 +220,4 @@ class FScoreFeatureSelector(SelectorMixin, FeatureInput, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.three_d_array = True
         tags.target_tags.required = True
-        tags.classifier_tags = ClassifierTags(multi_class=False)
         return tags

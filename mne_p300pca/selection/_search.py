@@ -116,12 +116,17 @@ def _refit(
 
 
 class BlockJudge:
-    """Score BLDA on every candidate without a refit, by block pivots."""
+    """Score BLDA on every candidate without a refit, by block pivots.
+
+    Each row of ``members`` is a class to tell from the rest.
+    """
 
     def __init__(
-        self, features: Array, is_target: Array, splits: Splits, ridge: float | None
+        self, features: Array, members: Array, splits: Splits, ridge: float | None
     ) -> None:
-        self._folds = [Tableau(features, is_target, *split) for split in splits]
+        self._folds = [
+            Tableau(features, each, *split) for split in splits for each in members
+        ]
         self._ridge = ridge
         self._refresh_at = np.inf
 

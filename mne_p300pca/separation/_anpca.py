@@ -5,23 +5,22 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_is_fitted
 
 from ..core import (
     Array,
     Seed,
     Sharing,
-    batches,
     check_choice,
     check_number,
-    class_separation,
+    has_several_types,
     one_thread,
     progress,
-    read_labels,
+    shown_unit,
+    type_gains,
     warn,
 )
-from ._base import SampleTransformer
 from ._index import performance_index
+from ._linear import LinearSeparator
 from ._state import State, sample_loop
 
 #: A stream is checked for convergence and divergence after this many samples.
@@ -29,10 +28,9 @@ _CHECK_EVERY = 500
 _HISTORY = 1000
 #: The rates of the last pass of ``fit`` are this share of those of the first.
 _ANNEAL = 1 / 16
-_N_GROUPS = 8
 
 
-class ANPCA(SampleTransformer):
+class ANPCA(LinearSeparator):
     """Separate sources sample by sample, after [Turnip2011]_.
 
     Four stages adapt together: pre-separation, whitening, nonlinear PCA, and
@@ -48,8 +46,8 @@ class ANPCA(SampleTransformer):
         What ``transform`` returns: the sources, or the channels rebuilt from the
         P300 components alone, which needs labels in ``fit``.
     n_keep : int | None
-        How many components count as P300. By default those that score at least a
-        quarter as much as the best.
+        How many components count as P300, for ``output="channels"``. By default those
+        that score at least a quarter as much as the best.
     nonlinearity : "adaptive" | "tanh"
         A sign for each component, from its running statistics, or the paper's fixed
         tanh, which separates sub-Gaussian sources only.
@@ -100,6 +98,7 @@ class ANPCA(SampleTransformer):
 
     See Also
     --------
+    SourceSeparation : The methods that its paper compares it with.
     AutoassociativePCA : The nonlinear network of the same paper.
     performance_index : How well known sources are separated.
 
@@ -115,6 +114,9 @@ class ANPCA(SampleTransformer):
 
     #: The last ``lag`` samples of the stream.
     _tail: Array | None
+    #: What each channel is multiplied by before the loop, if their types differ.
+    _gains: Array | None = None
+    _prefix = "ANPCA"
 
     def __init__(
         self,
@@ -154,11 +156,10 @@ class ANPCA(SampleTransformer):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Make several passes over ``X``; with labels ``y``, rank the sources."""
         self._restart()
-        data = self._first_signal(X).data
-        if y is not None:
-            is_target = read_labels(y, len(data), directed=False)[1]
-        elif self.output == "channels":
-            raise ValueError("output='channels' needs labels y to find the P300.")
+        batch = self._first_signal(X)
+        data = batch.data
+        classes = self._classes(y, len(data))
+        self._gains = type_gains(batch)
         rng = np.random.default_rng(self.random_state)
         n_samples = data.shape[0] * data.shape[2]
 
@@ -166,7 +167,8 @@ class ANPCA(SampleTransformer):
             order = rng.choice(n_samples, min(n_samples, count), replace=False)
             epoch, time = np.divmod(order, data.shape[2])
             before = (time - self.lag).clip(min=0)
-            return data[epoch, :, time], data[epoch, :, before], time >= self.lag
+            now, earlier = data[epoch, :, time], data[epoch, :, before]
+            return self._scaled(now), self._scaled(earlier), time >= self.lag
 
         with one_thread():
             if not self._start(*draw(4 * self.max_samples)):
@@ -184,8 +186,8 @@ class ANPCA(SampleTransformer):
                 "sources never settle; else raise max_passes or lower n_components.",
                 category=ConvergenceWarning,
             )
-        if y is not None:
-            self._rank(data, is_target)
+        if classes is not None:
+            self._rank(data, classes)
         return self
 
     def partial_fit(self, X: Any, y: Any = None) -> Self:
@@ -209,11 +211,15 @@ class ANPCA(SampleTransformer):
             self._restart()
             batch = self._first_signal(X)
             continuous = self._continuous
+            # The first chunk may be too short to measure, so these are MNE's factors.
+            if self.info_ is not None and has_several_types(self.info_):
+                kinds = self.info_.get_channel_types()
+                self._gains = np.array([shown_unit(kind)[1] for kind in kinds])
         else:
             batch, continuous = self._signal(X)
         with one_thread():
             for stretch in batch.data:
-                self._feed(stretch.T)
+                self._feed(self._scaled(stretch.T))
                 if not continuous:
                     self._tail = None
             if self._state is None:
@@ -223,73 +229,27 @@ class ANPCA(SampleTransformer):
                 self._publish(self._state if self._state.is_sound() else self._sound)
         return self
 
-    def transform(self, X: Any) -> Any:
-        """Return the sources or the rebuilt channels, as Epochs if ``X`` is Epochs."""
-        batch, continuous = self._signal(X)
-        if self.output == "sources":
-            if not self.n_components_:
-                raise ValueError("There are no sources yet: the stream has been flat.")
-            sources = self._mapped(batch.data, self.unmixing_)
-            return self._as_components(batch, sources, continuous)
-        if not hasattr(self, "p300_components_"):
-            raise ValueError("output='channels' needs a fit with labels first.")
-        kept = self.p300_components_
-        rebuilt = self._mapped(batch.data, self.mixing_[:, kept] @ self.unmixing_[kept])
-        return rebuilt[0] if continuous else batch.wrap(rebuilt)
-
-    def inverse_transform(self, X: Any) -> Any:
-        """Return the channels that the sources ``X`` make."""
-        batch, continuous = self._read_components(X)
-        data = self.mixing_ @ batch.data
-        data += self.mean_[:, None]
-        return self._as_channels(batch, data, continuous)
-
-    def _component_names(self) -> list[str]:
-        check_is_fitted(self, "unmixing_")
-        return [f"ANPCA{index:03d}" for index in range(self.n_components_)]
-
-    def _mapped(self, data: Array, matrix: Array) -> Array:
-        """Return a matrix times the centred channels, with no array in between."""
-        out = np.empty((len(data), len(matrix), data.shape[2]))
-        offset = (matrix @ self.mean_)[:, None]
-        for rows in batches(len(data), data[0].size, 2**18):
-            np.matmul(matrix, data[rows], out=out[rows])
-            out[rows] -= offset
-        return out
-
-    def _rank(self, data: Array, is_target: Array) -> None:
-        # A few sources at a time, so that they are never all in memory.
-        groups = np.array_split(self.unmixing_, min(self.n_components_, _N_GROUPS))
-        scores = np.vstack(
-            [class_separation(self._mapped(data, some), is_target) for some in groups]
-        )
-        share = is_target.mean()
-        chance = (share**2 + (1 - share) ** 2) / (2 * len(data) * share * (1 - share))
-        self.scores_ = (scores - chance).sum(axis=1)
-        self.ranking_ = np.argsort(-self.scores_)
-        strong = np.count_nonzero(self.scores_ >= self.scores_.max() / 4)
-        self.p300_components_ = self.ranking_[: self.n_keep or max(1, strong)]
-
     def _restart(self) -> None:
-        check_choice("output", self.output, ("sources", "channels"))
+        self._forget()
         check_choice("nonlinearity", self.nonlinearity, ("adaptive", "tanh"))
-        for name in ("n_components", "n_keep", "warmup"):
-            if getattr(self, name) is not None:
-                check_number(name, getattr(self, name), 1, integer=True)
+        if self.warmup is not None:
+            check_number("warmup", self.warmup, 1, integer=True)
         for name in ("lag", "max_passes", "max_samples"):
             check_number(name, getattr(self, name), 1, integer=True)
         for name in ("preseparation_rate", "estimation_rate", "tol"):
             check_number(name, getattr(self, name), 0)
         for name in ("whitening_forgetting", "separation_forgetting"):
             check_number(name, getattr(self, name), 0, 1, strict=True)
-        for name in ("mean_", "scores_", "ranking_", "p300_components_"):
-            self.__dict__.pop(name, None)
+        self._gains = None
         self._state: Any = None
         self._tail = None
         self._waiting: Any = None
         self._n_seen = 0
         self._history: list[tuple[int, float]] = []
         self._diverged = False
+
+    def _scaled(self, samples: Array) -> Array:
+        return samples if self._gains is None else samples * self._gains
 
     def _start(self, samples: Array, lagged: Array, has_lag: Array) -> bool:
         state = State.start(samples, lagged, has_lag, self.n_components)
@@ -374,9 +334,10 @@ class ANPCA(SampleTransformer):
         self._history = [*self._history[1 - _HISTORY :], (self._n_seen, change)]
 
     def _publish(self, state: State) -> None:
-        self.unmixing_ = state.unmixing
-        self.mixing_ = state.mixing
-        self.mean_ = state.mean.copy()
+        gains = np.ones(len(state.mean)) if self._gains is None else self._gains
+        self.unmixing_ = state.unmixing * gains
+        self.mixing_ = state.mixing / gains[:, None]
+        self.mean_ = state.mean / gains
         self.n_components_ = len(state.W)
         self.convergence_ = np.array(self._history).reshape(-1, 2)
         self.converged_ = bool(self._history and self._history[-1][1] < self.tol)

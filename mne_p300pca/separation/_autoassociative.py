@@ -133,7 +133,10 @@ class AutoassociativePCA(SampleTransformer):
         return self._decode(codes)[0] if continuous else batch.wrap(self._decode(codes))
 
     def inverse_transform(self, X: Any) -> Any:
-        """Return the channels that the components ``X`` stand for."""
+        """Return the channels that the output ``X`` of ``transform`` stands for."""
+        if self._are_channels(X):
+            batch, continuous = self._read_channels(X)
+            return self._as_channels(batch, batch.data.copy(), continuous)
         batch, continuous = self._read_components(X)
         return self._as_channels(batch, self._decode(batch.data), continuous)
 

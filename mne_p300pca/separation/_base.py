@@ -52,10 +52,34 @@ class SampleTransformer(EpochsTransformer):
         return epochs_like(batch.epochs, data, info)
 
     def _read_components(self, X: Any) -> tuple[Batch, bool]:
-        names = tuple(self._component_names())
+        return self._read_output(X, self._component_names())
+
+    def _read_channels(self, X: Any) -> tuple[Batch, bool]:
+        return self._read_output(X, self.ch_names_)
+
+    def _are_channels(self, X: Any) -> bool:
+        """Tell channels from components, which ``inverse_transform`` always takes."""
+        components = self._component_names()
+        if self.get_params()["output"] != "channels":
+            return False
+        if is_epochs(X):
+            return read_input(X).signature.names != components
+        has_their_number = np.ndim(X) > 1 and np.shape(X)[-2] == len(components)
+        return len(components) == self.n_features_in_ or not has_their_number
+
+    def _read_output(self, X: Any, names: list[str]) -> tuple[Batch, bool]:
+        """Check what ``transform`` gave. A later step may have flattened it."""
+        n_values = len(names) * self.signature_.n_times
+        is_matrix = not (self._continuous or is_epochs(X)) and np.ndim(X) == 2
+        if is_matrix and np.shape(X)[1] == n_values and len(X) != len(names):
+            X = np.reshape(X, (len(X), len(names), -1))
         X, continuous = as_epochs(X)
         fitted = replace(
-            self.signature_, n_channels=len(names), ch_names=names, reference=None
+            self.signature_,
+            n_channels=len(names),
+            ch_names=tuple(names),
+            band=None,
+            reference=None,
         )
         return read_input(X, fitted=fitted, any_window=True), continuous
 

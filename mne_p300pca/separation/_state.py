@@ -43,12 +43,12 @@ class State:
         """Solve the pre-separation in closed form on some samples by channels."""
         mean = samples[0] + (samples - samples[0]).mean(axis=0)
         centred = samples - mean
-        power, axes = _principal(centred.T @ centred / len(centred))
+        power, axes = principal(centred.T @ centred / len(centred))
         rank = int(np.count_nonzero(power > 1e-10 * power[0]))
         size = min(rank, n_components or rank)
         sphering = axes[:size] / np.sqrt(power[:size, None])
         summed = (centred + lagged - mean)[has_lag] @ sphering.T
-        V = _principal(summed.T @ summed)[1] if size and len(summed) else np.eye(size)
+        V = principal(summed.T @ summed)[1] if size and len(summed) else np.eye(size)
         y = centred @ (V @ sphering).T
         f = np.tanh(y)
         moments = np.array([(y * f).mean(0), (1 - f * f).mean(0), (y * y).mean(0)])
@@ -94,7 +94,7 @@ class State:
         return bool(np.isfinite(product).all() and np.linalg.cond(product) < 1e9)
 
 
-def _principal(covariance: Array) -> tuple[Array, Array]:
+def principal(covariance: Array) -> tuple[Array, Array]:
     """Return falling eigenvalues, and eigenvectors in rows with a fixed sign."""
     power, axes = np.linalg.eigh(covariance)
     axes = axes.T[::-1]

@@ -3,13 +3,14 @@
 from typing import Any, Self
 
 import numpy as np
+from scipy.special import log_expit, softmax
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ...core import Array, FeatureInput, Sharing
+from ...core import Array, FeatureInput, Sharing, read_classes, targets_among
 from ._calibration import FlashClassifier, fit_sigmoid
-from ._regression import fisher_targets, fit_posterior, own_leverage
+from ._regression import Posterior, fisher_targets, fit_posterior, own_leverage
 
 
 class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
@@ -19,10 +20,14 @@ class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
     flat prior on the bias. The evidence sets the regularisation, so there is
     nothing to tune. It takes a feature matrix, and flattens epochs into one.
 
+    With three classes or more, each is regressed against the rest. The scores are then
+    log odds with a column for each class, and every attribute below has a row for each.
+
     Parameters
     ----------
     pos_label : int | str | bool | None
-        The target's label. By default the one that sorts last.
+        The target's label, or ``"minority"`` for :ref:`the rarer class <labels>`. By
+        default the one that sorts last.
 
     Attributes
     ----------
@@ -63,6 +68,11 @@ class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
     """
 
     sweep_sharing = Sharing()
+    coef_: Array
+    patterns_: Array
+    intercept_: Any
+    slope_: Any
+    beta_: Any
 
     def __init__(self, pos_label: Any = None) -> None:
         self.pos_label = pos_label
@@ -78,7 +88,8 @@ class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
             The labels.
         sample_weight : array, shape (n_epochs,) | None
             How many times each epoch counts. Keep the mean near one, since the sum
-            stands for the amount of data.
+            stands for the amount of data. Weights that sum to 1 or less, as
+            AdaBoost's do, are scaled to that mean.
 
         Returns
         -------
@@ -86,38 +97,61 @@ class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
             The fitted classifier.
         """
         X = self._read_features(X, reset=True)
-        is_target = self._read_labels(y, len(X))
-        weights = _read_weights(sample_weight, is_target)
-        if not (used := weights > 0).all():
-            X = X[used]
-            is_target = is_target[used]
-            weights = weights[used]
-        targets = fisher_targets(is_target, weights)
-        posterior = fit_posterior(X, targets, weights)
-        leverage = own_leverage(posterior, X, weights)
-        self._posterior = posterior
-        self.coef_ = posterior.coef
-        self.bias_ = float(posterior.y_mean - posterior.x_mean @ self.coef_)
-        self.alpha_ = posterior.alpha
-        self.beta_ = posterior.beta
-        self.log_evidence_ = posterior.log_evidence
-        fitted = X @ self.coef_ + self.bias_
-        centred = weights * (fitted - np.average(fitted, weights=weights))
-        self.patterns_ = centred @ X / (centred @ fitted or 1.0)
-        residual = targets - fitted
-        left_out = targets - residual / (1 - leverage * weights.clip(max=1))
-        self.slope_, offset = fit_sigmoid(left_out, is_target, weights)
-        self.intercept_ = self.bias_ + offset / self.slope_
+        classes = read_classes(y, len(X))[0]
+        if len(classes) == 2:
+            members = self._read_labels(y, len(X))[np.newaxis]
+        else:
+            members = targets_among(y, len(X), self.pos_label)
+            self.classes_, self._direction = classes, 1
+        fits = [
+            _fit_one(X, each, _read_weights(sample_weight, each)) for each in members
+        ]
+        self._posteriors = [posterior for posterior, _ in fits]
+        for name, value in fits[0][1].items():
+            rows = [attributes[name] for _, attributes in fits]
+            setattr(self, name, np.array(rows) if self._is_multiclass else value)
+        if self._gains is not None:  # back to the units of the input
+            self.coef_ = self.coef_ * self._gains
+            self.patterns_ = self.patterns_ / self._gains
         return self
 
     def decision_function(self, X: Any) -> Array:
         """Return a score for each epoch, higher for targets."""
-        return self._direction * (self._features(X) @ self.coef_ + self.intercept_)
+        X = self._features(X)
+        coef = self.coef_ if self._gains is None else self.coef_ / self._gains
+        scores = X @ coef.T + self.intercept_
+        return scores * self.slope_ if self._is_multiclass else self._sign * scores
+
+    def predict(self, X: Any) -> Array:
+        """Return the most probable label of each epoch."""
+        scores = self.decision_function(X)
+        if self._is_multiclass:
+            return self.classes_[scores.argmax(axis=1)]
+        return self.classes_[(scores > 0).astype(int)]
+
+    def predict_proba(self, X: Any) -> Array:
+        """Return the probability of each of ``classes_``."""
+        check_is_fitted(self, "coef_")
+        if not self._is_multiclass:
+            return super().predict_proba(X)
+        return softmax(log_expit(self.decision_function(X)), axis=1)
 
     def predict_variance(self, X: Any) -> Array:
         """Return the predictive variance of each score, the noise included."""
         X = self._features(X)
-        return (1 + self._posterior.leverage(X)) / self.beta_
+        leverages = np.transpose([each.leverage(X) for each in self._posteriors])
+        return (
+            1 + (leverages if self._is_multiclass else leverages[:, 0])
+        ) / self.beta_
+
+    @property
+    def _is_multiclass(self) -> bool:
+        return len(self._posteriors) > 1
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_posterior" in state:  # an earlier release knew two classes only
+            state["_posteriors"] = [state.pop("_posterior")]
+        super().__setstate__(state)
 
     def _log_odds(self, X: Any) -> Array:
         return self.decision_function(X) * self.slope_
@@ -129,7 +163,34 @@ class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.three_d_array = True
+        tags.classifier_tags.multi_class = True
         return tags
+
+
+def _fit_one(
+    X: Array, is_target: Array, weights: Array
+) -> tuple[Posterior, dict[str, Any]]:
+    """Regress one class against the rest. Return the fitted attributes by name."""
+    if not (used := weights > 0).all():
+        X, is_target, weights = X[used], is_target[used], weights[used]
+    targets = fisher_targets(is_target, weights)
+    posterior = fit_posterior(X, targets, weights)
+    leverage = own_leverage(posterior, X, weights)
+    bias = float(posterior.y_mean - posterior.x_mean @ posterior.coef)
+    fitted = X @ posterior.coef + bias
+    centred = weights * (fitted - np.average(fitted, weights=weights))
+    left_out = targets - (targets - fitted) / (1 - leverage * weights.clip(max=1))
+    slope, offset = fit_sigmoid(left_out, is_target, weights)
+    return posterior, {
+        "coef_": posterior.coef,
+        "patterns_": centred @ X / (centred @ fitted or 1.0),
+        "bias_": bias,
+        "intercept_": bias + offset / slope,
+        "slope_": slope,
+        "alpha_": posterior.alpha,
+        "beta_": posterior.beta,
+        "log_evidence_": posterior.log_evidence,
+    }
 
 
 def _read_weights(sample_weight: Any, is_target: Array) -> Array:
@@ -144,9 +205,6 @@ def _read_weights(sample_weight: Any, is_target: Array) -> Array:
         raise ValueError("sample_weight must be finite and not negative.")
     if not (weights[is_target].any() and weights[~is_target].any()):
         raise ValueError("sample_weight is zero for a whole class: one class is left.")
-    if weights.sum() <= 1 + 1e-9:
-        raise ValueError(
-            "sample_weight counts epochs, so its sum must be above 1: scale it to a "
-            "mean of 1."
-        )
+    if weights.sum() <= 1 + 1e-9:  # they are shares, and no counts
+        return weights * np.count_nonzero(weights) / weights.sum()
     return weights

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 from sklearn.base import ClassifierMixin
+from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags
 
-from ...core import Array, read_labels
+from ...core import Array, read_labels, warn
 
 #: Scores that tell nothing keep their order, and give the base rate.
 _LEAST_SLOPE = 1e-3
@@ -51,21 +52,63 @@ def fit_sigmoid(
 
 
 class FlashClassifier(ClassifierMixin):
-    """Labels and probabilities for a classifier whose score is zero at even odds."""
+    """Labels and probabilities for a classifier whose score is zero at even odds.
 
-    classes_: Array
-    #: -1 where the target is ``classes_[0]``, so that it has the lower scores.
+    Scores and probabilities always follow ``classes_``, whose last is the target. But
+    with ``pos_label="minority"`` the classes stay sorted, as scikit-learn's tools need.
+    """
+
+    #: -1 where the target is the first of the stored classes.
     _direction = 1
+
+    @property
+    def classes_(self) -> Array:
+        """The labels, in the order of the probabilities."""
+        if "classes_" not in vars(self):
+            raise AttributeError("classes_")
+        return vars(self)["classes_"][:: self._turn()]
+
+    @classes_.setter
+    def classes_(self, classes: Array) -> None:
+        self.__dict__["classes_"] = classes
+
+    @property
+    def pos_label_(self) -> Any:
+        """The target's label, where there are two classes."""
+        if len(self.classes_) != 2:
+            raise AttributeError("pos_label_")
+        return self.classes_[:: self._sign][1]
+
+    @property
+    def _sign(self) -> int:
+        """-1 where the target is ``classes_[0]``, so that it has the lower scores."""
+        return self._direction * self._turn()
+
+    def _turn(self) -> int:
+        """Return -1 where classes that are out of order must be shown sorted.
+
+        A named target that sorts first is promised to be ``classes_[1]``, and
+        CalibratedClassifierCV raises IndexError on such classes. It takes no argument
+        that would tell an estimator, so the only way to serve both is to see who asks.
+        """
+        classes = vars(self)["classes_"]
+        is_unsorted = classes[0] > classes[1]
+        return -1 if is_unsorted and _is_called_from("sklearn.calibration") else 1
 
     def _read_labels(self, y: Any, n_epochs: int) -> Array:
         """Set the classes, and return which epochs are targets."""
-        # CalibratedClassifierCV fails unless the classes are sorted, and the scores are
-        # for the last. Everywhere else, the target is promised to be the last.
-        must_sort = _is_called_from("sklearn.calibration")
-        classes, is_target = read_labels(
-            y, n_epochs, self.pos_label, scored=not must_sort
-        )
-        self._direction = -1 if must_sort and classes[0] > classes[1] else 1
+        classes, is_target = read_labels(y, n_epochs, self.pos_label)
+        sorts_first = classes[1] < classes[0]
+        is_named = self.pos_label in classes.tolist()
+        if sorts_first and is_named:
+            warn(
+                "labels",
+                f"pos_label={self.pos_label!r} sorts first, but scikit-learn takes the "
+                "label that sorts last for the target: its roc_auc and neg_log_loss "
+                "will be wrong. Give pos_label='minority', or boolean labels, as in "
+                f"y == {self.pos_label!r}.",
+            )
+        self._direction = -1 if sorts_first and not is_named else 1
         self.classes_ = classes[:: self._direction]
         return is_target
 
@@ -87,11 +130,33 @@ class FlashClassifier(ClassifierMixin):
         return tags
 
 
+def last_step(model: Any) -> Any:
+    """Return the classifier at the end of a pipeline or a search."""
+    if isinstance(model, Pipeline):
+        return last_step(model[-1])
+    return (
+        last_step(model.best_estimator_) if hasattr(model, "best_estimator_") else model
+    )
+
+
+def target_column(model: Any) -> int:
+    """Return where the target is among the two classes of any fitted classifier."""
+    last = last_step(model)
+    if hasattr(last, "classes_") and len(last.classes_) != 2:
+        raise ValueError(
+            f"Flashes are targets or not, and this model has {len(last.classes_)} "
+            "classes. Train it on two."
+        )
+    is_first = isinstance(last, FlashClassifier) and last.pos_label_ == last.classes_[0]
+    return 0 if is_first else 1
+
+
 def flash_scores(estimator: Any, X: Any) -> Array:
-    """Score flashes with any fitted classifier."""
+    """Score flashes with any fitted classifier, higher for targets."""
     if hasattr(estimator, "decision_function"):
-        return estimator.decision_function(X)
-    return estimator.predict_proba(X)[:, 1]
+        scores = estimator.decision_function(X)
+        return scores if target_column(estimator) else -scores
+    return estimator.predict_proba(X)[:, target_column(estimator)]
 
 
 def _is_called_from(module: str) -> bool:

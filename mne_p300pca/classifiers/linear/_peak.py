@@ -9,6 +9,7 @@ from ...core import (
     Picks,
     Sharing,
     check_choice,
+    type_gains,
 )
 from ._calibration import FlashClassifier, fit_sigmoid
 
@@ -28,7 +29,8 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
     polarity : "positive" | "negative"
         The sign of the peak.
     pos_label : int | str | bool | None
-        The target's label. By default the one that sorts last.
+        The target's label, or ``"minority"`` for :ref:`the rarer class <labels>`. By
+        default the one that sorts last.
     sfreq : float | None
         The rate in Hz, for arrays.
     tmin : float
@@ -62,6 +64,7 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
     #: An earlier release pickled it without these.
     picks: Picks | None = None
     _rows: list[int] | None = None
+    _gains: Array | None = None
 
     def __init__(
         self,
@@ -87,6 +90,7 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
         batch = self._fit_input(X)
         data = batch.data
         self._rows = batch.pick(self.picks, self.channels)
+        self._gains = type_gains(batch)
         is_target = self._read_labels(y, len(data))
         self.slope_, self.intercept_ = fit_sigmoid(self._peaks(data), is_target)
         return self
@@ -94,9 +98,12 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
     def decision_function(self, X: EpochsLike) -> Array:
         """Return the log odds that each epoch is a target."""
         peaks = self._peaks(self._input(X).data)
-        return self._direction * (peaks * self.slope_ + self.intercept_)
+        return self._sign * (peaks * self.slope_ + self.intercept_)
 
     def _peaks(self, data: Array) -> Array:
         picks = self._rows or self.signature_.picks(self.channels)
-        waves = data[:, picks, self.signature_.window(self.window)].mean(axis=1)
+        waves = data[:, picks, self.signature_.window(self.window)]
+        if self._gains is not None:
+            waves = waves * self._gains[picks, None]
+        waves = waves.mean(axis=1)
         return (waves if self.polarity == "positive" else -waves).max(axis=1)

@@ -20,6 +20,7 @@ from ...core import (
     layout_of,
     reading,
     time_order,
+    type_gains,
     warn,
 )
 from ..linear._calibration import FlashClassifier
@@ -47,7 +48,8 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
     Parameters
     ----------
     pos_label : int | str | bool | None
-        The target's label. By default the one that sorts last.
+        The target's label, or ``"minority"`` for :ref:`the rarer class <labels>`. By
+        default the one that sorts last.
     sfreq : float | None
         The rate in Hz, for arrays. Without it an epoch is taken to last 0.8 s,
         which only sets the width of the bins; ``save`` needs the true rate.
@@ -122,7 +124,7 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
         odds, states = self._filter.assess(binned)
         if len(states) >= _TELLING and states.any():
             self._warn_of_failures(batch, states)
-        return self._direction * odds
+        return self._sign * odds
 
     def failed_channels(self, X: EpochsLike) -> pd.DataFrame:
         """Tell which channels are replaced from the others when epochs are scored.
@@ -217,7 +219,7 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
         )
         layout = getattr(self, "layout_", None)
         return StoredModel(
-            self.signature_, self.classes_[:: self._direction], fitted, layout
+            self.signature_, self.classes_[:: self._sign], fitted, layout
         )
 
     @staticmethod
@@ -282,7 +284,8 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
         size = size or bin_size(self._rate(), data.shape[2])
         binned = bin_means(data, size)
         tmin = self.signature_.tmin
-        return TrainingSet(binned, size, self._rate(), tmin, self._design)
+        gains = type_gains(Batch(data, self.signature_), self.info_)
+        return TrainingSet(binned, size, self._rate(), tmin, self._design, gains)
 
     def _adopt(self, trained: FittedFilter, layout: Layout | None) -> None:
         self._filter = trained.filter

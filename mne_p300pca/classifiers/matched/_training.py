@@ -30,12 +30,21 @@ _LAG_PRIOR = -(LAGS**2) / 2
 
 
 class TrainingSet:
-    """Standardised epochs and their noise model. It overwrites the binned ``X``."""
+    """Standardised epochs and their noise model. It overwrites the binned ``X``.
+
+    The ``gains`` make channels of several types comparable in size.
+    """
 
     def __init__(
-        self, X: Array, size: int, sfreq: float, tmin: float, design: Design
+        self,
+        X: Array,
+        size: int,
+        sfreq: float,
+        tmin: float,
+        design: Design,
+        gains: Array | None = None,
     ) -> None:
-        sound = screen(X)
+        sound = screen(X if gains is None else X * gains[:, None])
         rows = np.flatnonzero(sound.epochs)
         sample = X[rows[:: max(1, len(rows) // 250)]]
         self.size = size

@@ -133,6 +133,7 @@ class SelfTrainingP300(P300Classifier):
                 "needs at least 2, and does better with 5. There is only one."
             )
         self.classes_ = np.array([False, True])
+        self._direction = 1
         if y is None:
             _give_attended(characters, table, symbols)
         elif labels.notna().any():
@@ -165,9 +166,7 @@ class SelfTrainingP300(P300Classifier):
     def _give_labels(self, characters: list[Character], labels: pd.Series) -> None:
         known = labels.notna().to_numpy()
         is_target = np.zeros(len(labels), bool)
-        self.classes_, is_target[known] = read_labels(
-            labels[known], known.sum(), self.pos_label, scored=True
-        )
+        is_target[known] = self._read_labels(labels[known], known.sum())
         for index, character in enumerate(characters):
             if (seen := known[character.rows]).any():
                 wanted = is_target[character.rows][seen, None]

@@ -13,6 +13,7 @@ from ..support._arrays import Array, flat
 from ..support._problems import warn
 from ._gate import Batch, EpochsLike, is_epochs, read_input
 from ._signature import Signature
+from ._types import type_gains
 
 #: Data this many times larger or smaller than in fit is in another unit.
 _OTHER_UNIT = 200
@@ -85,6 +86,11 @@ class EpochsTransformer(TransformerMixin, EpochsEstimator):
         inherited = getattr(super(), "set_output", None)
         return self if inherited is None else inherited(transform=transform)
 
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Return the names of the channels that ``transform`` returns."""
+        check_is_fitted(self, "ch_names_")
+        return np.array(self.ch_names_, object)
+
     def fit_transform(self, X: EpochsLike, y: Any = None, **params: Any) -> Any:
         """Fit, then transform the same epochs.
 
@@ -113,6 +119,8 @@ class FeatureInput:
     signature_: Signature | None
     #: How large the signals were in fit. Zero stands for any size.
     _size = 0.0
+    #: What each flattened sample is multiplied by, if the channels' types differ.
+    _gains: Array | None = None
 
     def _read_features(self, X: Any, *, reset: bool) -> Array:
         if is_epochs(X) or _is_3d(X):
@@ -120,12 +128,17 @@ class FeatureInput:
             if reset:
                 self.signature_ = batch.signature
                 self._size = typical_size(batch.data)
+                gains = type_gains(batch)
+                n_times = batch.signature.n_times
+                self._gains = None if gains is None else np.repeat(gains, n_times)
             else:
                 _check_size(batch.data, self._size)
             X = flat(batch.data)
         elif reset:
             self.signature_ = None
-        return validate_data(self, X, dtype=np.float64, reset=reset)
+            self._gains = None
+        X = validate_data(self, X, dtype=np.float64, reset=reset)
+        return X if self._gains is None else X * self._gains
 
 
 def _is_3d(X: Any) -> bool:

@@ -5,8 +5,12 @@ from typing import Any
 import mne
 import numpy as np
 
+from ..flashes._joins import flash_table
+from ..flashes._table import find_bursts
 from ..signals._epochs import event_rate
 from ..support._arrays import Array
+
+_N_BLOCKS = 5
 
 
 def fold_labels(units: Any, n_folds: int) -> Array:
@@ -19,12 +23,37 @@ def fold_labels(units: Any, n_folds: int) -> Array:
     return index * min(n_folds, n_units) // n_units
 
 
-def class_folds(is_target: Array, n_folds: Any) -> Array:
+def class_folds(classes: Array, n_folds: Any) -> Array:
     """Cut each class into contiguous blocks on its own."""
-    folds = np.zeros(len(is_target), int)
-    for members in (is_target, ~is_target):
+    folds = np.zeros(len(classes), int)
+    for members in classes == np.unique(classes)[:, None]:
         folds[members] = fold_labels(np.flatnonzero(members), n_folds)
     return folds
+
+
+def takes_groups(cv: Any) -> bool:
+    """Tell whether one of scikit-learn's splitters needs groups."""
+    routing = getattr(cv, "get_metadata_routing", None)
+    return routing is not None and bool(routing().consumes("split", ["groups"]))
+
+
+def natural_groups(epochs: mne.BaseEpochs | None, n_epochs: int, cv: Any) -> Array:
+    """Return groups for a splitter: characters, runs, pauses or blocks, if enough."""
+    least = getattr(cv, "n_splits", None) or getattr(cv, "n_groups", 1) + 1
+    candidates = []
+    if epochs is not None:
+        table = flash_table(epochs)
+        if table is not None:
+            candidates = [
+                table[n].to_numpy() for n in ("character", "run") if n in table
+            ]
+        candidates.append(find_bursts(epochs.events[:, 0]))
+    for groups in candidates:
+        # One stray pause would leave a stump to train on.
+        counts = np.unique(groups, return_counts=True)[1]
+        if len(counts) >= least and counts.max() <= 0.75 * n_epochs:
+            return groups
+    return fold_labels(np.arange(n_epochs), max(least, _N_BLOCKS))
 
 
 def held_out_splits(epochs: mne.BaseEpochs, folds: Array) -> list[tuple[Array, Array]]:

@@ -109,8 +109,3 @@ class ChannelScaler(EpochsTransformer):
         check_is_fitted(self, "scale_")
         batch = read_output(X, self.signature_)
         return batch.wrap(batch.data * self.scale_[:, None] + self.mean_[:, None])
-
-    def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """Return the names of the channels."""
-        check_is_fitted(self, "ch_names_")
-        return np.array(self.ch_names_, object)

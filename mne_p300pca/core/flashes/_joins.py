@@ -36,7 +36,10 @@ def flash_table(source: Any) -> pd.DataFrame | None:
     order = _order_recorded(source, table)
     ordered = table.iloc[order]
     pieces = _pieces(ordered)
-    if not _are_whole(ordered, pieces, key):
+    are_whole = _are_whole(ordered, pieces, key)
+    if _has_shuffled_codes(ordered, are_whole):
+        return table
+    if not are_whole:
         if conflict is None:  # the same flashes again, as in a bootstrap
             return table
         raise ValueError(
@@ -89,6 +92,20 @@ def _pieces(table: pd.DataFrame) -> Array:
                 seen.clear()
             seen.add(flash)
     return np.cumsum(starts) - 1
+
+
+def _has_shuffled_codes(table: pd.DataFrame, may_be_joined: bool) -> bool:
+    """Tell characters that are each one stretch of time, in which codes recur freely.
+
+    That is a control with shuffled codes. Joined runs count their repetitions anew.
+    """
+    if "onset" not in table or "repetition" not in table:
+        return False
+    stretches = _pieces(table.drop(columns="repetition"))
+    if stretches[-1] + 1 != table["character"].nunique():
+        return False
+    restarts = (np.diff(table["repetition"]) < 0) & (np.diff(stretches) == 0)
+    return not (may_be_joined and restarts.any())
 
 
 def _are_whole(table: pd.DataFrame, pieces: Array, key: list[str]) -> bool:

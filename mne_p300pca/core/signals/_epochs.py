@@ -46,7 +46,7 @@ class SliceableEpochs(mne.Epochs, mne.EpochsArray):
 
     def __copy__(self) -> "SliceableEpochs":
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        twin.__dict__.update(self.__dict__)
         return twin
 
     def __getstate__(self) -> dict[str, Any]:

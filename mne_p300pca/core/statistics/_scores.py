@@ -11,30 +11,41 @@ def class_moments(data: Array, is_target: Array) -> tuple[Array, Array]:
 
     The means are less the first item, which makes a constant exactly zero.
     """
-    members = np.array([is_target, ~is_target], float)
+    return _moments(data, 1 - is_target.astype(int))
+
+
+def class_separation(data: Array, classes: Array) -> Array:
+    """Return the F-score of each value along the first axis, for classes from 0 on."""
+    counts = np.bincount(classes, minlength=2)
+    if counts.min() < 2:
+        raise ValueError("The F-score needs at least 2 epochs of each class.")
+    means, variances = _moments(data, classes.astype(int))
+    means -= means[0]  # so that equal means differ by exactly zero
+    overall = np.tensordot(counts / counts.sum(), means, 1)
+    between = np.square(means - overall).sum(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(between > 0, between / variances.sum(axis=0), 0.0)
+
+
+def chance_separation(classes: Array) -> float:
+    """Return the F-score that a value has on average if the classes do not differ."""
+    counts = np.bincount(classes)
+    return float(np.mean(1 / counts - 1 / counts.sum()))
+
+
+def _moments(data: Array, classes: Array) -> tuple[Array, Array]:
+    members = (classes == np.arange(max(2, classes.max() + 1))[:, None]).astype(float)
     counts = members.sum(axis=1, keepdims=True)
     size = data[0].size
-    means, squares = np.zeros((2, 2, size))
+    means, squares = np.zeros((2, len(members), size))
     for rows in batches(len(data), size):
         means += members[:, rows] @ flat(data[rows] - data[0]) / counts
     for rows in batches(len(data), size):
         values = flat(data[rows] - data[0])
-        values -= means[1 - is_target[rows]]
+        values -= means[classes[rows]]
         squares += members[:, rows] @ np.square(values, out=values)
-    shape = 2, *data.shape[1:]
+    shape = len(members), *data.shape[1:]
     return means.reshape(shape), (squares / (counts - 1)).reshape(shape)
-
-
-def class_separation(data: Array, is_target: Array) -> Array:
-    """Return the F-score of each value along the first axis."""
-    if min(is_target.sum(), (~is_target).sum()) < 2:
-        raise ValueError("The F-score needs at least 2 epochs of each class.")
-    means, variances = class_moments(data, is_target)
-    within = variances.sum(axis=0)
-    share = is_target.mean()
-    between = (means[0] - means[1]) ** 2 * (share**2 + (1 - share) ** 2)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(between > 0, between / within, 0.0)
 
 
 def area_under_roc(scores: Array, labels: Array) -> float:

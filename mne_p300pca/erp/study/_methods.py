@@ -5,7 +5,7 @@ from typing import Any
 from ...core import Record, shown_unit
 from ...io import in_ms, preprocessing_sentences
 from ._group import Sample
-from ._person import ERPRecord
+from ._person import ERPRecord, needs_labels
 from ._plan import Plan
 
 
@@ -34,7 +34,8 @@ def _preprocessing(sample: Sample, everyone: list[ERPRecord], plan: Plan) -> lis
     sentences = preprocessing_sentences(analysed, list(records.values()))
     if plan.denoiser is not None:
         name = " ".join(repr(plan.denoiser).split())
-        sentences.append(f"Each person's trials were denoised by {name}.")
+        told = ", which was given their conditions" * needs_labels(plan.denoiser)
+        sentences.append(f"Each person's trials were denoised by {name}{told}.")
     return sentences
 
 

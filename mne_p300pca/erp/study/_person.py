@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
+from sklearn.pipeline import Pipeline
+from sklearn.utils import get_tags
 
 from ...core import (
     Array,
@@ -93,11 +95,24 @@ def measure_person(record: ERPRecord, source: Any, plan: Plan) -> None:
     )
 
 
+def needs_labels(denoiser: Any) -> bool:
+    """Tell whether a denoiser, or a step of it, cannot be fitted without labels."""
+    if isinstance(denoiser, Pipeline):
+        return any(needs_labels(step) for _, step in denoiser.steps)
+    return (
+        isinstance(denoiser, BaseEstimator) and get_tags(denoiser).target_tags.required
+    )
+
+
 def _denoised(trials: Trials, plan: Plan) -> Batch:
     """Fit the denoiser to all conditions together, so that it favours none."""
-    clean = clone(plan.denoiser).fit_transform(trials.epochs)
-    if not is_epochs(clean):
-        raise ValueError("The denoiser must give Epochs, as the PCA rules do.")
+    labels = trials.conditions.astype(str) if needs_labels(plan.denoiser) else None
+    clean = clone(plan.denoiser).fit_transform(trials.epochs, labels)
+    if not is_epochs(clean) or not set(clean.ch_names) <= set(trials.epochs.ch_names):
+        raise ValueError(
+            "The denoiser must give Epochs of the channels, as the PCA rules do. For "
+            "ANPCA and its like, set output='channels'."
+        )
     if trials.epochs.baseline is not None:  # a PCA takes out each channel's mean
         clean.apply_baseline(trials.epochs.baseline, verbose="error")
     return read_input(clean)

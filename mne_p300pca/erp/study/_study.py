@@ -88,7 +88,9 @@ def erp_study(
         A person with fewer trials of any condition is left out. By default 6, unless
         everyone has just one epoch of each: those are taken for averages.
     denoiser : transformer | None
-        Is fitted to each person's trials, and applied, such as :class:`SSPRPCA`.
+        Is fitted to each person's trials, and applied, such as :class:`SSPRPCA`. One
+        that needs labels gets the conditions, so each person's own difference is then
+        on the high side.
     factors : TemporalPCA | None
         Is fitted to everyone's averages. The amplitude of each factor that peaks in the
         window becomes a measure, such as ``factor_2``.

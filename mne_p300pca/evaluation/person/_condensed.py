@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.base import clone
 
 from ...classifiers import P300Classifier, PeakClassifier, bin_size
-from ...core import Array, bin_means, read_input
+from ...core import Array, bin_means, has_several_types, read_input
 
 
 def condensed(classifier: Any, X: Any) -> tuple[Array | None, Any]:
@@ -22,7 +22,7 @@ def condensed(classifier: Any, X: Any) -> tuple[Array | None, Any]:
         first = X if isinstance(X, mne.BaseEpochs) else X[:1]
         batch = read_input(first, sfreq=classifier.sfreq, tmin=classifier.tmin)
         signature = batch.signature
-        if signature.n_times > 2048:
+        if signature.n_times > 2048 or has_several_types(batch.info()):
             return None, classifier
         samples = np.eye(signature.n_times)
         rate = signature.rate

@@ -51,7 +51,7 @@ from ...core import (
 )
 from ...speller import Language, accuracy_curve, information_transfer_rate, spell
 from ._condensed import condensed
-from ._groups import aucs_by_group, people_in, pooled_finding, read_groups
+from ._groups import aucs_by_group, inner_groups, people_in, pooled_finding, read_groups
 
 _LEAST_BLOCK = 6
 
@@ -141,7 +141,9 @@ def evaluate(
         Flashes with a ``target`` column in their metadata. Their events give the order
         recorded. Those without a label are left out, and so are copies of other epochs.
     estimator : estimator | None
-        Any classifier of Epochs. By default :class:`P300Classifier`.
+        Any classifier of Epochs. By default :class:`P300Classifier`. A search whose
+        splitter needs groups gets those that are held out, or else the characters,
+        runs, pauses or blocks of its training part.
     split : "auto" | "characters" | "runs" | "pauses" | "blocks"
         What to hold out whole. ``"pauses"`` are the stretches between pauses in the
         flashes, and ``"blocks"`` equal parts. ``"auto"`` takes the first that applies.
@@ -213,7 +215,7 @@ def evaluate(
     scores = np.empty(len(y))
     with (
         log_level(verbose),
-        closing(_held_out(estimator, epochs, y, splits, n_jobs)) as results,
+        closing(_held_out(estimator, epochs, y, splits, n_jobs, members)) as results,
     ):
         for test, held_out in progress(results, "Cross-validation", len(splits)):
             scores[test] = held_out
@@ -357,10 +359,11 @@ def _held_out(
     y: Array,
     splits: list[tuple[Array, Array]],
     n_jobs: int | None,
+    members: Array | None,
 ) -> Generator[tuple[Array, Array], None, None]:
     matrix, short = condensed(estimator, epochs)
     X = epochs if matrix is None else times_matrix(read_input(epochs).data, matrix)
-    tasks = [(short, X, y, *parts) for parts in splits]
+    tasks = [(short, X, y, *parts, members) for parts in splits]
     if matrix is not None and n_jobs is None and effective_n_jobs(n_jobs) == 1:
         with threads() as start:
             yield from (job.result() for job in [start(_score, *t) for t in tasks])
@@ -370,7 +373,14 @@ def _held_out(
 
 
 def _score(
-    estimator: Any, epochs: Any, y: Array, train: Array, test: Array
+    estimator: Any,
+    epochs: Any,
+    y: Array,
+    train: Array,
+    test: Array,
+    members: Array | None,
 ) -> tuple[Array, Array]:
-    model = clone(estimator).fit(epochs[train], y[train])
+    known = epochs[train]
+    groups = inner_groups(estimator, known, None if members is None else members[train])
+    model = clone(estimator).fit(known, y[train], **groups)
     return test, flash_scores(model, epochs[test])

@@ -7,8 +7,11 @@ from typing import Any
 import mne
 import numpy as np
 import pandas as pd
+import sklearn
+from sklearn.pipeline import Pipeline
 
-from ...core import Array, area_under_roc, descriptions_of
+from ...core import Array, area_under_roc, descriptions_of, natural_groups, takes_groups
+from ...selection import BFSChannelSelector
 
 _PERSON_COLUMNS = ("person", "subject", "participant", "participant_id", "subject_id")
 _BIDS_PERSON = re.compile(r"sub-([A-Za-z0-9]+)")
@@ -44,6 +47,26 @@ def people_in(epochs: mne.BaseEpochs) -> Array | None:
         if values.notna().all() and values.nunique() > 1:
             return values.to_numpy(object)
     return None
+
+
+def inner_groups(
+    estimator: Any, epochs: mne.BaseEpochs, held_out: Array | None
+) -> dict[str, Array]:
+    """Return the keywords of ``fit`` that give each splitter its groups."""
+    if isinstance(estimator, Pipeline):
+        routes = sklearn.get_config()["enable_metadata_routing"]
+        return {
+            key if routes else f"{name}__{key}": groups
+            for name, step in estimator.steps
+            if not (routes and isinstance(step, BFSChannelSelector))  # it finds its own
+            for key, groups in inner_groups(step, epochs, held_out).items()
+        }
+    cv = getattr(estimator, "cv", None)
+    if not takes_groups(cv):
+        return {}
+    if held_out is not None and len(set(held_out)) >= getattr(cv, "n_splits", 2):
+        return {"groups": pd.factorize(held_out)[0]}
+    return {"groups": natural_groups(epochs, len(epochs), cv)}
 
 
 def pooled_finding(people: Array | None, split: str) -> str | None:

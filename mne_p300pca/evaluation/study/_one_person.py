@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from ..._settings import DECODING, Settings
-from ...core import data_channels, huge_waves
+from ...core import data_channels, huge_waves, warn
 from ...io import Needs, PersonRecord, load_person
 from ..person._evaluate import evaluate, labelled, targets_of
 from ..person._response import find_response
@@ -49,23 +49,34 @@ def plausible_flashes(person: PersonRecord, source: Any) -> mne.BaseEpochs:
 def _add_decoding(
     result: PersonResult, epochs: mne.BaseEpochs, procedure: Procedure
 ) -> None:
-    for method, estimator in procedure.methods:
-        found = evaluate(
-            epochs,
-            estimator,
-            split=procedure.split,
-            n_folds=procedure.n_folds,
-            verbose="warning",
-        )
-        if not result.aucs:
-            result.n_flashes = len(found.flashes)
-            result.n_targets = int(found.flashes["target"].sum())
-            result.chance_auc = found.chance_auc
-            result.split = found.split
-            result.interval_low, result.interval_high = found.auc_interval
-            if found.curve is not None and len(found.attended or ()) > 1:
-                result.accuracies = found.curve["accuracy"].tolist()
+    errors = {}
+    for index, (method, estimator) in enumerate(procedure.methods):
+        try:
+            found = evaluate(
+                epochs,
+                estimator,
+                split=procedure.split,
+                n_folds=procedure.n_folds,
+                verbose="warning",
+            )
+        except Exception as error:  # whatever it is, the other methods go on
+            errors[method] = error
+            continue
+        result.n_flashes = len(found.flashes)
+        result.n_targets = int(found.flashes["target"].sum())
+        result.split = found.split
         result.aucs[method] = found.auc
+        if index == 0:
+            result.chance_auc = found.chance_auc
+            result.interval_low, result.interval_high = found.auc_interval
+        if found.curve is not None and len(found.attended or ()) > 1:
+            result.accuracies[method] = found.curve["accuracy"].tolist()
+    if not result.aucs:
+        raise next(iter(errors.values()))
+    for method, cause in errors.items():
+        warn(
+            "fit_failed", f"The method {method} failed: {' '.join(str(cause).split())}"
+        )
 
 
 def _add_response(result: PersonResult, epochs: mne.BaseEpochs) -> None:

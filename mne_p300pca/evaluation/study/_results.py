@@ -32,8 +32,8 @@ class PersonResult(PersonRecord):
     interval_high: float | None = None
     #: The AUC of each method, by its name.
     aucs: dict[str, float] = field(default_factory=dict)
-    #: The first method's share of right characters, from 1, 2... repetitions.
-    accuracies: list[float] = field(default_factory=list)
+    #: Each method's share of right characters, from 1, 2... repetitions.
+    accuracies: dict[str, list[float]] = field(default_factory=dict)
     p300_found: bool | None = None
     p300_p_value: float | None = None
     p300_channel: str | None = None
@@ -46,13 +46,18 @@ class PersonResult(PersonRecord):
 
 def study_table(results: list[PersonResult], methods: list[str]) -> pd.DataFrame:
     """Lay the results out with a row for each person."""
-    table = pd.DataFrame({"person": [result.person for result in results]})
+    columns = {"person": pd.Series([result.person for result in results])}
 
     def add(name: str, kind: Any = None, values: list[Any] | None = None) -> None:
         values = values or [getattr(result, name) for result in results]
-        table[name] = pd.Series(
+        columns[name] = pd.Series(
             [np.nan if v is None else v for v in values], dtype=kind
         )
+
+    def add_curves(method: str, suffix: str) -> None:
+        curves = zip_longest(*(each.accuracies.get(method, ()) for each in results))
+        for count, accuracies in enumerate(curves, start=1):
+            add(f"accuracy_{count}{suffix}", float, list(accuracies))
 
     add("n_flashes", "Int64")
     add("n_targets", "Int64")
@@ -62,9 +67,7 @@ def study_table(results: list[PersonResult], methods: list[str]) -> pd.DataFrame
     add("chance_auc", float)
     for method in methods if len(methods) > 1 else ():
         add(f"auc_{method}", float, [result.aucs.get(method) for result in results])
-    curves = zip_longest(*(result.accuracies for result in results))
-    for count, accuracies in enumerate(curves, start=1):
-        add(f"accuracy_{count}", float, list(accuracies))
+    add_curves(methods[0], "")
     add("p300_found", "boolean")
     add("p300_p_value", float)
     add("p300_channel")
@@ -74,6 +77,9 @@ def study_table(results: list[PersonResult], methods: list[str]) -> pd.DataFrame
     add("warnings")
     add("error")
     add("problems")
+    for method in methods if len(methods) > 1 else ():
+        add_curves(method, f"_{method}")
+    table = pd.DataFrame(columns)
     # As text, which pandas need not copy whenever the table is sliced.
     responses = {result.person: result.responses for result in results}
     table.attrs[_RESPONSES] = json.dumps(responses)

@@ -10,7 +10,7 @@ from scipy.special import expit
 from sklearn.pipeline import Pipeline
 
 from ..._settings import DECODING
-from ...classifiers import MatchedFilter, P300Classifier
+from ...classifiers import MatchedFilter, P300Classifier, target_column
 from ...core import (
     AS_RECORDED,
     LIVE,
@@ -84,15 +84,6 @@ def blank_signature(ch_names: Sequence[str] | None, sfreq: float | None) -> Sign
     return Signature(len(names), length, names, float(sfreq), first / sfreq, band)
 
 
-def last_step(model: Any) -> Any:
-    """Return the classifier at the end of a pipeline or a search."""
-    if isinstance(model, Pipeline):
-        return last_step(model[-1])
-    return (
-        last_step(model.best_estimator_) if hasattr(model, "best_estimator_") else model
-    )
-
-
 def repairing_filter(model: Any) -> MatchedFilter | None:
     """Return a model's filter, if it can replace a failed channel."""
     if not isinstance(model, P300Classifier):
@@ -132,8 +123,12 @@ def _remembered(model: Any) -> Signature | None:
 class Scorer:
     """Turns one epoch into the probability that it is a target."""
 
+    #: Where the target is among the model's classes. Earlier releases knew only one.
+    _column = 1
+
     def __init__(self, model: Any, signature: Signature) -> None:
         self._model = model
+        self._column = target_column(model)
         self._signature = signature
         self._info: mne.Info | None = None
         shape = signature.n_channels, signature.n_times
@@ -155,7 +150,7 @@ class Scorer:
             X = mne.EpochsArray(X, self._info, tmin=tmin, verbose="error")
             X.baseline = self._signature.baseline  # its lack was told at the start
         if hasattr(self._model, "predict_proba"):
-            return float(self._model.predict_proba(X)[0, 1])
+            return float(self._model.predict_proba(X)[0, self._column])
         return float(expit(self._model.decision_function(X)[0]))
 
 

@@ -15,6 +15,7 @@ from ...classifiers import (
     StoredModel,
     WiringFault,
     delayed,
+    last_step,
 )
 from ...core import (
     Code,
@@ -48,7 +49,6 @@ from ._model import (
     Scorer,
     blank_signature,
     excluded_rows,
-    last_step,
     live_signature,
     match_channels,
     repairing_filter,
