@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from measure import save_table
 from recordings import DATA
-from scipy import signal, stats
+from scipy import stats
 
 import mne_p300pca as p3
 
@@ -26,10 +26,7 @@ PAPER = {
     10: (-20, -2.29, -0.81, -0.42, 0.70),
 }
 N_SEEDS = 20
-
-
-def low_pass(data):
-    return signal.sosfiltfilt(signal.butter(9, 8, fs=256, output="sos"), data)
+low_pass = p3.LowPassFilter(sfreq=256).fit_transform
 
 
 def emulation():

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from measure import save_table
 from recordings import figures, held_out, iib, splits, wadsworth
-from scipy import signal, stats
+from scipy import stats
 from sklearn.metrics import roc_auc_score
 from sklearn.pipeline import make_pipeline
 
@@ -28,7 +28,7 @@ TABLE_2 = (1.27, 1.44, 1.38, 0.34)
 TABLE_3 = {"D": (7, 12, 13), "G": (6, 7, 9), "H": (10, 11, 13), "A": (12, 13, 14)}
 TABLE_3["O"] = (12, 13, 15)
 TABLE_4 = {10: (191, 236, 269, 285), 11: (212, 231, 288, 345), 12: (301, 363, 390, 450)}
-LOW_PASS = signal.butter(9, 8, fs=240, output="sos")
+low_pass = p3.LowPassFilter(sfreq=240).fit_transform
 
 
 def paper_epochs(read=iib):
@@ -39,7 +39,7 @@ def paper_epochs(read=iib):
 def denoised(epochs):
     data = epochs.get_data()
     data = data - data.mean(axis=2, keepdims=True)
-    plain = {"No PCA": data, "Low-pass only": signal.sosfiltfilt(LOW_PASS, data)}
+    plain = {"No PCA": data, "Low-pass only": low_pass(data)}
     return plain | {k: v.fit_transform(epochs).get_data() for k, v in RULES.items()}
 
 
@@ -121,7 +121,7 @@ def uncentred(data, threshold):
     """SPR on the second moments, as the paper's equation 1 is printed."""
     vectors = np.linalg.eigh(data @ data.transpose(0, 2, 1))[1]
     components = vectors.transpose(0, 2, 1) @ data
-    low = signal.sosfiltfilt(LOW_PASS, components)
+    low = low_pass(components)
     kept = (low**2).sum(axis=2) >= threshold * (components**2).sum(axis=2)
     return vectors @ (components * kept[..., None])
 
@@ -137,7 +137,7 @@ def readings(epochs, signals, table):
         return best(highest(p3.SSPRPCA(**options).fit_transform(epochs).get_data()))
 
     peaks = p3.measure_peaks(sspr, WINDOW, sfreq=240)["amplitude"].fillna(0)
-    raw_moments = uncentred(signal.sosfiltfilt(LOW_PASS, uncentred(data, 0.4)), 0.2)
+    raw_moments = uncentred(low_pass(uncentred(data, 0.4)), 0.2)
     windows = [(start, start + 0.05) for start in np.arange(0.2, 0.6, 0.01)]
     side = flashes.groupby(["character", "repetition", flashes["code"] > 6])
     won = flashes["target"][side["score"].idxmax()].to_numpy().reshape(-1, 2)

@@ -6,7 +6,6 @@ from recordings import figures, held_out, iib, splits, subjects, wadsworth
 from sklearn.pipeline import make_pipeline
 
 import mne_p300pca as p3
-from mne_p300pca.pipelines import channel_selectors
 
 USUAL = ["Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8"]
 PAPER_READING = {"h_freq": 15.0, "tmax": 0.7}
@@ -104,7 +103,11 @@ def everyone():
         if (size := len(epochs.get_channel_types("eeg"))) < 8:
             continue
         pairs = splits(epochs, units, "long")
-        choices = [], [p3.FScoreChannelSelector(n_channels=4)], channel_selectors(4)
+        choices = (
+            [],
+            [p3.FScoreChannelSelector(n_channels=4)],
+            [p3.FScoreChannelSelector(), p3.BFSChannelSelector(4)],
+        )
         models = (make_pipeline(*steps, wavelets()) for steps in choices)
         aucs = [figures(held_out(model, epochs, pairs))[0] for model in models]
         rows.append((name, size, *aucs))

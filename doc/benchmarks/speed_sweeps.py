@@ -47,6 +47,17 @@ def both_ways(epochs, steps, grid):
     return times
 
 
+def decomposition(epochs):
+    """Time a first transform, which decomposes every epoch and remembers it."""
+
+    def forget():
+        os.environ["MNE_P300PCA_CACHE_MB"] = "0"
+        p3.SPRPCA().fit_transform(epochs[:1])
+        os.environ["MNE_P300PCA_CACHE_MB"] = ""
+
+    return best_times(forget, lambda: p3.SPRPCA().fit_transform(epochs))[1]
+
+
 def sweeps(epochs):
     cases = {
         "8 thresholds, PeakClassifier": ("SPRPCA PeakClassifier", THRESHOLDS),
@@ -56,11 +67,17 @@ def sweeps(epochs):
             COUNTS,
         ),
     }
-    rows = [
-        (name, *(f"{seconds:.1f}" for seconds in both_ways(epochs, *case)))
-        for name, case in cases.items()
+    rows = []
+    for name, case in cases.items():
+        one = decomposition(epochs)
+        times = both_ways(epochs, *case)
+        rows.append((name, *(f"{each:.1f} ({each / one:.1f})" for each in times)))
+    columns = [
+        "Seconds (decompositions)",
+        "GridSearchCV, nothing remembered",
+        "GridSearchCV",
+        "sweep",
     ]
-    columns = ["Seconds", "GridSearchCV, nothing remembered", "GridSearchCV", "sweep"]
     save_table("speed_grid", rows, columns)
 
 

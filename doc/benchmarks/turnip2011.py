@@ -7,7 +7,7 @@ import numpy as np
 from measure import save_figure, save_table
 from mixtures import KINDS, mixture
 from recordings import figures, gtec, held_out, iib, splits
-from separators import SEPARATORS
+from sklearn.decomposition import FastICA
 from sklearn.pipeline import make_pipeline
 
 import mne_p300pca as p3
@@ -22,6 +22,20 @@ STEP = 100
 
 def anpca(**options):
     return lambda X: p3.ANPCA(**options).fit(X).unmixing_
+
+
+def comparator(method):
+    return lambda X: p3.SourceSeparation(method).fit(X).unmixing_
+
+
+def fastica(X):
+    return FastICA(random_state=0, max_iter=500).fit(X.T).components_
+
+
+SEPARATORS = {
+    **{name: comparator(name.lower()) for name in ("NPCA", "SOBI", "JADE", "NSS-JD")},
+    "FastICA": fastica,
+}
 
 
 def batch_index():
