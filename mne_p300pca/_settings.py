@@ -30,6 +30,8 @@ class Settings:
     #: A factor, "auto", or the ``TargetRate`` of a model.
     decim: Any = 1
     proj: bool = False
+    #: The name of the electrode, or "file" for the one that the file names.
+    recorded_reference: str | None = None
     reference: Reference = None
     baseline: Baseline = None
     reject: Reject = None

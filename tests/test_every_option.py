@@ -50,12 +50,16 @@ CASES = [
     Case("proj", True, "--proj"),
     Case("proj", False, "--no-proj"),
     Case("reference", ["Fz"], "--reference Fz"),
+    Case("recorded_reference", "M1", "--recorded-reference M1"),
     Case("baseline", (-0.125, 0), "--baseline -0.125 0 --tmin -0.125", BEFORE),
     Case("baseline", None, "--baseline none"),
     Case("reject", 300e-6, "--reject 300"),
     Case("picks", ["Cz", "Pz"], "--picks Cz Pz"),
     Case("exclude", ["PO8"], "--exclude PO8"),
     Case("ch_names", ["F3", "C3", "P3", "O1"], "--ch-names F3 C3 P3 O1"),
+    Case("eog", ["Fz"], "--eog Fz"),
+    Case("session", "pre", "--session pre"),
+    Case("acquisition", "wet", "--acquisition wet"),
     Case("units", 2.0, "--units 2"),
     Case("delay", 0.0625, "--delay 0.0625"),
     Case("sfreq", 100.0, "--sfreq 100"),
@@ -163,8 +167,10 @@ def by_hand(lab, kind, settings, options):
     )
     if settings.decim > 1:
         epochs.decimate(settings.decim, verbose="error")
-    if settings.proj or settings.reference:
+    if settings.proj or settings.reference or settings.recorded_reference:
         epochs.apply_proj()
+    if settings.recorded_reference:
+        epochs.add_reference_channels(settings.recorded_reference)
     if settings.reference:
         epochs.set_eeg_reference(settings.reference)
     if settings.baseline and epochs.tmin < 0:
@@ -310,6 +316,8 @@ def test_each_option_is_applied_or_named(job, kind, lab, outcome):
             is_right = is_named and may_refuse
         elif case.name in LABELS:
             is_right = is_named or not epochs.metadata.equals(plain.metadata)
+        elif case.name == "eog":
+            is_right = epochs.get_channel_types("Fz") == ["eog"]
         elif "was not applied" in said:
             is_right = is_named and (case.name not in SETTINGS or kind != "raw")
         else:
@@ -344,9 +352,11 @@ def test_the_readers_that_do_not_cut(case, lab):
     else:
         with pytest.raises(ValueError, match=f"{case.name}= does not apply"):
             p3.io.inspect(path, **keywords)
-    if case.name in ("proj", "reference"):
+    if case.name in ("proj", "recorded_reference", "reference"):
         expected = raw_of(lab)
-        if case.value is True:
+        if case.name == "recorded_reference":
+            expected.apply_proj().add_reference_channels(case.value)
+        elif case.value is True:
             expected.apply_proj()
         elif case.value:
             expected.apply_proj().set_eeg_reference(case.value)

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from ..core import as_code
+from ..core import as_code, split_markers
 from ..erp import FILES, erp_study
 from ..pca import TemporalPCA
 from ..report import REPORT, erp_lines, erp_page
@@ -56,7 +56,5 @@ def _conditions(words: list[str]) -> dict[str, list[int | str]]:
         name, _, markers = word.partition("=")
         if name in conditions:
             raise ValueError(f"The condition {name!r} is given twice.")
-        conditions[name] = [
-            as_code(m) for m in (markers.split(",") if markers else [name])
-        ]
+        conditions[name] = split_markers(markers) if markers else [as_code(name)]
     return conditions

@@ -43,6 +43,11 @@ def add_filter(parser: argparse.ArgumentParser, usual: Settings = DECODING) -> N
         action=argparse.BooleanOptionalAction,
         help=f"apply the projectors of an MNE file ({'yes' if usual.proj else 'no'})",
     )
+    add(
+        "--recorded-reference",
+        metavar="CHANNEL",
+        help="add the electrode that was recorded against, or file for the file's own",
+    )
     add("--reference", nargs="+", metavar="CHANNEL", help="average, or some channels")
     add(
         "--baseline",
@@ -83,6 +88,9 @@ def add_files(parser: argparse.ArgumentParser) -> None:
     _add_channels(add)
     add("--sfreq", type=float, metavar="HZ", help="the rate of a text or MATLAB file")
     add("--eeg-stream", metavar="NAME", help="the EEG stream of an XDF file")
+    add("--eog", nargs="+", metavar="CHANNEL", help="the channels at the eyes")
+    add("--session", metavar="NAME", help="read only this session of a BIDS data set")
+    add("--acquisition", metavar="NAME", help="read only this acquisition")
     add = parser.add_argument_group("markers").add_argument
     add("--marker-column", metavar="NAME", help="of a text file, by name or number")
     add("--stim-channel", metavar="NAME", help="the channel that holds the markers")

@@ -49,6 +49,8 @@ from .flashes._codes import (
     marker_code,
     plain_code,
     spellings,
+    split_markers,
+    together,
     written_twice,
 )
 from .flashes._cutting import (
@@ -112,12 +114,14 @@ from .signals._channels import (
     Picks,
     add_positions,
     data_channels,
+    external_inputs,
     find_channel,
     has_position,
     make_info,
     not_eeg,
     pick_channels,
     retype,
+    standard_name,
     standard_names,
     voltage_channels,
 )
@@ -160,7 +164,13 @@ from .signals._quality import (
     is_plausible,
     typical_amplitudes,
 )
-from .signals._reference import AS_RECORDED, AVERAGE, CUSTOM, WITH_PROJECTORS
+from .signals._reference import (
+    AS_RECORDED,
+    AVERAGE,
+    CUSTOM,
+    WITH_PROJECTORS,
+    reference_of,
+)
 from .signals._sampling import bin_means, times_matrix
 from .signals._units import (
     known_unit,

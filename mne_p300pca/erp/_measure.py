@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import Array, Picks, Seed, check_signal, is_epochs, listed, read_input, warn
+from ..io import averages_as_epochs
 from ._scoring import COLUMNS, Scoring
 
 
@@ -68,7 +69,7 @@ def measure_erp(
         if by is not None:
             raise ValueError("An Evoked is one condition, so by= does not apply.")
         n_averaged = epochs.nave
-        epochs = _as_epoch(epochs)
+        epochs = averages_as_epochs(epochs)
     if not is_epochs(epochs):
         raise TypeError(f"Expected Epochs or an Evoked, got {type(epochs).__name__}.")
     batch = read_input(epochs)
@@ -119,14 +120,3 @@ def metadata_columns(epochs: mne.BaseEpochs, names: list[Any]) -> pd.DataFrame:
             f"by= names no metadata column {missing[0]!r}. There are {known}."
         )
     return epochs.metadata[names]
-
-
-def _as_epoch(evoked: mne.Evoked) -> mne.BaseEpochs:
-    return mne.EpochsArray(
-        evoked.data[None],
-        evoked.info,
-        tmin=evoked.tmin,
-        event_id={evoked.comment or "average": 1},
-        proj=False,
-        verbose="error",
-    )

@@ -15,6 +15,7 @@ from ._raw import (
     read_raw_gtec,
 )
 from ._read import inspect, read_continuous, read_flashes, read_stimuli
+from .formats._averages import averages_as_epochs
 from .formats._typed import has_chosen_flashes, is_typed
 from .formats._uci import read_uci_eeg, uci_trials
 from .loading._keywords import FILE_KEYWORDS

@@ -28,6 +28,7 @@ from .steps._bids import add_bids
 from .steps._channels import check_channels
 from .steps._file import ReadFile, prints_of
 from .steps._saved import saved_flashes
+from .steps._segments import cut_segments, name_average
 
 
 def read_file(path: PathLike, options: Options, lenient: bool = False) -> ReadFile:
@@ -46,7 +47,16 @@ def read_file(path: PathLike, options: Options, lenient: bool = False) -> ReadFi
                 _warn_of_unused(found.file, options)
     account_for_flashes(found, marks, flashes)
     prints = prints_of(recording, marks, found)
-    return ReadFile(recording.signal, recording.is_cut, marks, flashes, found, prints)
+    return ReadFile(
+        recording.signal,
+        recording.is_cut,
+        marks,
+        flashes,
+        found,
+        prints,
+        recording.reference,
+        recording.marked,
+    )
 
 
 def read_annotated(path: PathLike, kind: str, options: Options) -> mne.io.BaseRaw:
@@ -69,7 +79,9 @@ def _read_markers(
         row = choose_format(path, options) if kind is None else format_named(kind)
         recording = row.read(path, options)
         _check_options(recording, options)
+        add_bids(path, recording, options)
         if not recording.is_cut:
+            name_average(path, recording)
             _add_tables(path, recording, options)
         found = Description(
             name, recording.format or row.name, recording.sfreq, recording.duration
@@ -78,6 +90,13 @@ def _read_markers(
         check_channels(name, recording, options, found)
         account_for_channels(n_channels, recording, found)
         marks = check_markers(name, recording, options)
+        marks = cut_segments(recording, marks, options)
+        if recording.marked:
+            warn(
+                "flashes_dropped",
+                f"{name}: left out {len(recording.marked)} epochs that are marked "
+                "as bad.",
+            )
         if recording.clock is not None:
             warn_of_breaks(name, recording.clock)
     if options.delay:
@@ -112,8 +131,7 @@ def _warn_of_unused(name: str, options: Options) -> None:
 
 
 def _add_tables(path: Path, recording: Recording, options: Options) -> None:
-    """Add what the files beside the recording say, and the user's own events."""
-    add_bids(path, recording, options)
+    """Add the events that lie beside the recording, or else the user's own."""
     add_bcipy(path, recording)
     beside = recording.events_file
     if options.events is not None:

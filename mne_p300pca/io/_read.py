@@ -23,10 +23,10 @@ from ..core import (
     logger,
 )
 from ._one_file import read_file
-from .loading._cleaning import set_reference
 from .loading._from_files import count_usable
 from .loading._keywords import given_keywords, split_keywords
 from .loading._load import load
+from .loading._reference import add_recorded_reference, set_reference
 from .loading._trials import Needs
 from .markers._labelling import Text
 from .recording._options import Markers, Options, each_file
@@ -34,6 +34,7 @@ from .recording._parts import first_parts, kept_whole
 from .steps._account import cross_examine, tell_finding
 from .steps._file import ReadFile, count_roles
 from .steps._runs import check_targets, make_tables
+from .steps._sessions import chosen_files
 
 
 def read_flashes(
@@ -65,6 +66,10 @@ def read_flashes(
     reject: Reject = None,
     decim: int | str = 1,
     proj: bool = False,
+    recorded_reference: str | None = None,
+    eog: Picks | None = None,
+    session: str | int | None = None,
+    acquisition: str | int | None = None,
     verbose: Verbose = None,
 ) -> SliceableEpochs:
     """Read recordings, filter them, and cut an epoch for each flash.
@@ -134,6 +139,14 @@ def read_flashes(
         keeps about five times ``h_freq``. ``reject`` sees the samples that are kept.
     proj : bool
         Apply the projectors that an MNE file holds, before ``reference``.
+    recorded_reference : str | None
+        The electrode that the others were recorded against. It is added as a channel
+        of zeros before ``reference``, which then recovers its signal. ``"file"`` is the
+        one that the file names, as in BIDS' ``EEGReference``.
+    eog : str | int | list | None
+        The channels at the eyes, where the file does not say. They are no EEG.
+    session, acquisition : str | int | None
+        Read only this one, by BIDS' names of the files or a column of saved epochs.
     verbose : bool | str | int | None
         MNE's logging level.
 
@@ -213,7 +226,7 @@ def inspect(
         MNE's logging level.
     **options
         The other keywords of ``read_flashes``, but for those of the filter, and
-        ``decim``, ``proj``, ``reference``, ``baseline`` and ``reject``.
+        ``decim``, ``proj``, the references, ``baseline`` and ``reject``.
 
     Returns
     -------
@@ -224,7 +237,7 @@ def inspect(
     _refuse_others(settings, WINDOW, "inspect describes the files as they are")
     files = first_parts(as_paths(paths))
     with log_level(verbose), kept_whole(files):
-        each = each_file(files, options)
+        files, each = chosen_files(files, each_file(files, options))
         runs = [
             _inspect_file(file, own, settings, lenient=text is None)
             for file, own in zip(files, each, strict=True)
@@ -271,7 +284,7 @@ def read_continuous(
         MNE's logging level.
     **options
         The keywords of :func:`~mne_p300pca.read_flashes` that concern the file, and
-        ``proj`` and ``reference``.
+        ``proj``, ``recorded_reference`` and ``reference``.
 
     Returns
     -------
@@ -282,10 +295,13 @@ def read_continuous(
     """
     settings, options = split_keywords(options, DECODING)
     _refuse_others(
-        settings, ("proj", "reference"), "read_continuous neither filters nor cuts"
+        settings,
+        ("proj", "recorded_reference", "reference"),
+        "read_continuous neither filters nor cuts",
     )
     with log_level(verbose), kept_whole([path]):
-        run = read_file(path, each_file([path], options)[0])
+        each = each_file([path], options | {"needs_continuous": True})
+        run = read_file(path, chosen_files([path], each)[1][0])
         if run.is_cut:
             raise ValueError(f"{path}: it holds epochs, and no continuous signal.")
         table = join_tables(make_tables([run], text))
@@ -293,6 +309,7 @@ def read_continuous(
         raw = run.signal.load_data(verbose="error")
         if settings.proj:
             raw.apply_proj(verbose="error")
+        add_recorded_reference(raw, settings, [run.reference])
         if settings.reference is not None:
             set_reference(raw, settings.reference)
     return raw, table.assign(sample=run.onsets)

@@ -1,6 +1,7 @@
 """The report of an ERP study."""
 
 from pathlib import Path
+from textwrap import shorten
 
 import mne
 import pandas as pd
@@ -108,7 +109,9 @@ def erp_page(study: ERPStudy, title: str = _TITLE, figures: str | None = None) -
     )
     _add_statistics(page, study)
     _add_values(page, study)
-    _add_quality(page, study)
+    if "mean_amplitude_sme" in study.measures:  # averages have none
+        _add_quality(page, study)
+    _add_people(page, study)
     page.text("Methods", [study.methods, versions()])
     return page
 
@@ -119,6 +122,13 @@ def erp_lines(study: ERPStudy) -> list[str]:
     lines = [f"Analysed {people['included'].sum()} of {len(people)} people."]
     others = people[~people["included"]]
     lines += [f"Left out {row.person}. {row.reason}" for row in others.itertuples()]
+    warned = people[people["included"] & (people["warnings"].fillna("") != "")]
+    if len(warned):
+        first = warned.iloc[0]
+        lines.append(
+            f"{len(warned)} of them had warnings, which are in the table of people. "
+            f"Those of {first['person']}: {shorten(first['warnings'], 400)}"
+        )
     table = contrasts_in_units(study).dropna(subset="p_value")
     for row in table[
         table["measure"].isin(["mean_amplitude", "area_latency"])
@@ -211,6 +221,9 @@ def _add_quality(page: Page, study: ERPStudy) -> None:
         "How well a measure tells people apart, within their groups. No number of "
         "trials is given where the interval reaches zero.",
     )
+
+
+def _add_people(page: Page, study: ERPStudy) -> None:
     columns = _NAMES | {"included": ("Included", "{}")}
     for name in study.averages.event_id:
         columns[f"n_trials_{name}"] = f"Trials of {name}", "{}"

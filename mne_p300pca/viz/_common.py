@@ -27,6 +27,8 @@ _MORE: tuple[str, ...] = (
     "#404040",
 )
 _MORE += ("#84cc16", "#38bdf8", "#f472b6", "#a8a29e")
+#: Seen from above, a map is at least this wide for its length.
+_NARROWEST = 0.05
 #: Fewer positions than this span no map.
 _LEAST_POSITIONS = 4
 
@@ -126,8 +128,14 @@ def head_of(estimator: Any) -> mne.Info:
 
 
 def can_map(info: mne.Info | None) -> bool:
-    """Tell whether there are enough positions for a scalp map."""
-    return info is not None and has_position(info).sum() >= _LEAST_POSITIONS
+    """Tell whether the positions span a scalp map: enough, apart, and on no line."""
+    if info is None or has_position(info).sum() < _LEAST_POSITIONS:
+        return False
+    places = np.array([each["loc"][:3] for each in info["chs"]])[has_position(info)]
+    if len(np.unique(places.round(6), axis=0)) < len(places):
+        return False
+    length, width = np.linalg.svd(places[:, :2] - places[:, :2].mean(axis=0))[1]
+    return bool(width > _NARROWEST * length)
 
 
 def draw_map(

@@ -1,8 +1,10 @@
 """Marker codes, as files and streams spell them."""
 
+import html
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,10 @@ SAME_MOMENT = 0.02
 START = "start"
 STOP = "stop"
 _NUMBERED = re.compile(r"(?:Stimulus/)?S\s*(\d+)|(?:flash|target|nontarget)/(.+)")
+#: ERPLAB's name for an event in some bins, such as ``B1,3(11)``.
+_BINNED = re.compile(r"B(\d+(?:,\d+)*)\((.*)\)")
+#: Stands between the names of events that came at the same moment.
+_WITH = " && "
 _RESPONSE = re.compile(
     r"(participant[ _])?response|button|key[ _]?press|rt$", re.IGNORECASE
 )
@@ -39,17 +45,36 @@ def marker_code(marker: Code) -> Code:
 
 
 def plain_code(value: Code) -> str:
-    """Spell a code without case or spaces."""
-    return "".join(str(as_code(value)).split()).casefold()
+    """Spell a code without case or spaces, and each accent in one way."""
+    text = str(as_code(value))
+    if "&#" in text:  # as MNE saves the letters that Latin-1 lacks
+        text = html.unescape(text)
+    return "".join(unicodedata.normalize("NFC", text).split()).casefold()
+
+
+def together(markers: Iterable[Code]) -> Code:
+    """Make one marker of some that came at the same moment. It answers to each."""
+    return as_code(_WITH.join(sorted(set(map(str, markers)))))
+
+
+def split_markers(text: str) -> list[Code]:
+    """Split a list at its commas, but for those within ERPLAB's names."""
+    return [as_code(m[0]) for m in re.finditer(r"B\d+(,\d+)*\([^)]*\)|[^,]+", text)]
 
 
 def spellings(marker: Code) -> set[str]:
     """Return the plain codes that ask for a marker: its name, number or a ``/`` tag.
 
     Saved epochs add MNE's number as a last tag, so the name without it counts too.
+    ERPLAB's ``B1,3(11)`` also answers to its bins, ``B1`` and ``B3``, and to 11.
     """
     text = str(marker)
-    forms = marker, marker_code(marker), text.rsplit("/", 1)[0], *text.split("/")
+    if _WITH in text:
+        return {plain_code(text)}.union(*map(spellings, text.split(_WITH)))
+    forms = [marker, marker_code(marker), text.rsplit("/", 1)[0], *text.split("/")]
+    if binned := next(filter(None, map(_BINNED.fullmatch, text.split("/"))), None):
+        forms += [f"B{number}" for number in binned[1].split(",")]
+        forms += [binned[2], marker_code(binned[2])]
     return set(map(plain_code, forms))
 
 
@@ -59,8 +84,14 @@ def answers_to(marker: Code, name: Code) -> bool:
 
 
 def is_response(marker: Code) -> bool:
-    """Tell whether a marker's kind is the person's response, as ``response/target``."""
-    return bool(_RESPONSE.match(str(marker).split("/")[0]))
+    """Tell the person's response, as ``response/target`` or ``target/response``.
+
+    A later tag such as ``response_left`` only describes a stimulus.
+    """
+    if _WITH in str(marker):
+        return all(map(is_response, str(marker).split(_WITH)))
+    kind, *tags = str(marker).split("/")
+    return bool(_RESPONSE.match(kind)) or any(map(_RESPONSE.fullmatch, tags))
 
 
 def list_markers(markers: Sequence[Code]) -> str:

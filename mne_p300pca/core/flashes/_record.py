@@ -35,6 +35,13 @@ class Record:
     excluded: list[str] = field(default_factory=list)
     #: The edge of a low-pass that was applied to epochs which were already cut.
     low_pass: float | None = None
+    #: Whether each epoch is an average that came ready-made.
+    are_averages: bool = False
+    #: The session or acquisition that was asked for, and those that were pooled.
+    chosen: dict[str, str] = field(default_factory=dict)
+    pooled: dict[str, list[str]] = field(default_factory=dict)
+    #: The electrode that was recorded against, if it was added as a channel.
+    recorded_reference: str | None = None
     #: The channels that the loader took as the reference, and those marked bad.
     reference_channels: list[str] = field(default_factory=list)
     bad_reference: list[str] = field(default_factory=list)
@@ -61,6 +68,8 @@ class Record:
     #: It is kept even when the epochs were cropped to start after it.
     baseline: list[float] | None = None
     marked_bad: list[str] = field(default_factory=list)
+    #: The channels that are no EEG, such as those of the eyes or of external inputs.
+    other_channels: list[str] = field(default_factory=list)
     channel_types: list[str] = field(default_factory=list)
     is_simulated: bool = False
 
@@ -110,6 +119,8 @@ def record_of(epochs: mne.BaseEpochs) -> Record:
     record.marked_bad = list(info["bads"])
     kinds = dict(zip(epochs.ch_names, epochs.get_channel_types(), strict=True))
     record.channel_types = sorted({kinds[name] for name in data_channels(info)})
+    used = {*data_channels(info), *info["bads"]}
+    record.other_channels = [n for n in kinds if n not in used and kinds[n] != "stim"]
     record.is_simulated = is_simulated(info)
     return record
 

@@ -1,5 +1,6 @@
 """A continuous signal. It is taken piece by piece, so it need not fit in memory."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,14 @@ from ..support._arrays import Array, batches, true_runs
 from ..support._messages import T, log_level
 from ..support._threads import in_threads
 
-_JOINS = ("edge", "boundary", "new segment", "bad boundary", "bad_boundary")
+_JOINS = (
+    "edge",
+    "boundary",
+    "new segment",
+    "dc correction",
+    "bad boundary",
+    "bad_boundary",
+)
 #: The values in a piece of time, which stays in cache.
 _PIECE = 2**20
 #: The values in a group of whole channels. From disk, each group costs a pass.
@@ -82,14 +90,17 @@ class Signal:
         bad = np.zeros_like(usable)
         joins = []
         notes = raw.annotations
-        for onset, description, seconds in zip(
-            annotation_samples(raw), notes.description, notes.duration, strict=True
+        places = (notes.onset - raw.first_time) * info["sfreq"]
+        for place, description, seconds in zip(
+            places.tolist(), notes.description, notes.duration, strict=True
         ):
             name = description.lower()
+            onset = round(place)
             length = max(1, round(seconds * info["sfreq"]))
             span = slice(max(0, onset), max(0, onset + length))
             if name.startswith(_JOINS):
-                joins.append(onset)
+                # EEGLAB puts a boundary halfway between the two samples that it parts.
+                joins.append(math.ceil(place - 0.4))
             elif name == "bad_acq_skip":
                 usable[span] = False
             elif name.startswith("bad"):

@@ -1,6 +1,7 @@
 """Channel names, types and positions."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import cache
 
@@ -49,9 +50,13 @@ _NOT_EEG = (
         "auxiliary",
         "misc",
         r"\b(aux|analog|digital|photo|diode|optic|pupil|gaze|resp|spo2)"
-        r"|\b(ppg|gsr|eda|pulse|pleth|temp|temperature|audio|other|not used)\b",
+        r"|\b(ppg|gsr|eda|pulse|pleth|temp|temperature|audio|other|not used)\b"
+        r"|\b(plet|scr|scl|skin|edr|bvp|respiration|breathing)\b|^(erg|ana) ?\d+$",
     ),
 )
+#: An amplifier's inputs for loose electrodes, such as those at the eyes or the
+#: mastoids.
+_EXTERNAL = re.compile(r"(eeg )?(exg|ext?|bip)[ _-]?\d+(-\d)?", re.IGNORECASE)
 
 
 @cache
@@ -70,7 +75,7 @@ def _spellings() -> dict[str, str]:
 def standard_name(name: str) -> str:
     """Spell a 10-05 name as the montage does, and leave other names as they are."""
     bare = re.sub(r"^(eeg|raw)[ ._-]|-ref$", "", name.strip().rstrip(".").lower())
-    return _spellings().get(bare, name.strip())
+    return _spellings().get(bare, unicodedata.normalize("NFC", name.strip()))
 
 
 def standard_names(names: Sequence[str]) -> list[str]:
@@ -110,6 +115,16 @@ def not_eeg(name: str) -> tuple[str, str] | None:
         if re.search(pattern, words) or re.search(pattern, name.lower()):
             return reason, kind
     return None
+
+
+def external_inputs(names: Sequence[str]) -> list[str]:
+    """Return those of some EEG channels that are external inputs, such as EXG1.
+
+    Some amplifiers give every channel such a name, and then none is external.
+    """
+    found = [name for name in names if _EXTERNAL.fullmatch(name)]
+    has_scalp = any(not (name in found or not_eeg(name)) for name in names)
+    return found if has_scalp else []
 
 
 def channel_kind(name: str) -> str:

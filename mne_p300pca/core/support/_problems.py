@@ -53,6 +53,8 @@ ProblemCode = Literal[
     "file_in_the_way",
     "language",
     "new_profile",
+    "pooled",
+    "no_position",
     "no_symbol",
     "not_saved",
     "stream",

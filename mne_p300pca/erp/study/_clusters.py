@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, stats
 
-from ...core import Array, bin_means, has_position, holm
+from ...core import Array, bin_means, has_position, holm, warn
 from ._contrasts import planned_contrasts
 from ._group import Sample
 from ._plan import Plan
@@ -22,6 +22,7 @@ _SEED = (
     if "rng" in signature(mne.stats.spatio_temporal_cluster_test).parameters
     else "seed"
 )
+_LEAST_PLACED = 4
 _COLUMNS = ["effect", "contrast", "n_people", "p_uncorrected"]
 
 
@@ -30,11 +31,20 @@ def cluster_table(sample: Sample, plan: Plan, n_permutations: int) -> pd.DataFra
     rate = sample.info["sfreq"]
     first = max(0, int(np.ceil(-sample.tmin * rate)))
     data = bin_means(sample.averages[..., first:], max(1, round(rate / _RATE)))
-    live = np.flatnonzero(data.std(axis=0).any(axis=(0, 2)))  # a reference is flat
+    left_out = unplaced(sample.info)
+    if left_out and n_permutations:
+        warn(
+            "no_position",
+            f"The cluster test and the maps leave out {', '.join(left_out)}, for lack "
+            "of a position.",
+            channels=left_out,
+        )
+    varies = data.std(axis=0).any(axis=(0, 2))  # a reference is flat
+    live = np.flatnonzero(varies & ~np.isin(sample.info["ch_names"], left_out))
     data = data[:, :, live].transpose(0, 1, 3, 2)
     options = {
         "n_permutations": n_permutations,
-        "adjacency": _neighbours(mne.pick_info(sample.info, live))
+        "adjacency": neighbours(mne.pick_info(sample.info, live))
         if len(live)
         else None,
         _SEED: plan.seed,
@@ -80,9 +90,20 @@ def _squared_t(first: Array, second: Array) -> Array:
     return mne.stats.ttest_ind_no_p(first, second, equal_var=False) ** 2
 
 
-def _neighbours(info: mne.Info) -> Any:
+def unplaced(info: mne.Info) -> list[str]:
+    """Name the channels to leave out, so that the others can have neighbours.
+
+    If most have no position, it is better to test all channels without any.
+    """
+    is_placed = has_position(info)
+    if is_placed.sum() < _LEAST_PLACED or is_placed.mean() <= 0.5:
+        return []
+    return [info["ch_names"][index] for index in np.flatnonzero(~is_placed)]
+
+
+def neighbours(info: mne.Info) -> Any:
     """Return which channels are adjacent. Without positions, none are."""
-    if info["nchan"] >= 4 and has_position(info).all():
+    if info["nchan"] >= _LEAST_PLACED and has_position(info).all():
         try:
             with mne.use_log_level("error"):
                 return mne.channels.find_ch_adjacency(info, "eeg")[0]

@@ -34,6 +34,18 @@ class Sample:
     #: People by conditions and differences by 2 by splits by measures.
     halves: Array
 
+    @property
+    def n_averaged(self) -> int:
+        """How many people came as averages, which tell no errors."""
+        return sum(
+            bool((r.preprocessing or {}).get("are_averages")) for r in self.records
+        )
+
+    @property
+    def has_trials(self) -> bool:
+        """Whether anybody's single trials are known."""
+        return self.n_averaged < len(self.records)
+
     def as_epochs(self, plan: Plan) -> SliceableEpochs:
         """Return an epoch for each person and condition."""
         count = len(plan.conditions)
@@ -136,8 +148,11 @@ def gather(records: list[ERPRecord], groups: dict[str, str] | None) -> Sample:
         row[:] = at_times(bin_times, each["bin_times"], each.pop("averages")[:, picks])
 
     info = mne.create_info(names, round(1 / np.diff(bin_times).mean(), 6), "eeg")
-    places = zip(records[0].channels, stored[0]["positions"], strict=True)
-    known = {n: xyz for n, xyz in places if n in names and np.abs(xyz).sum() > 0}
+    known: dict[str, Array] = {}
+    for record, each in zip(records, stored, strict=True):
+        for name, xyz in zip(record.channels, each["positions"], strict=True):
+            if name in names and np.abs(xyz).sum() > 0:
+                known.setdefault(name, xyz)
     if known:
         montage = mne.channels.make_dig_montage(known, coord_frame="head")
         info.set_montage(montage, on_missing="ignore", verbose="error")

@@ -31,6 +31,7 @@ def needs_of(plan: Plan) -> Needs:
         as_saved=plan.by is not None,
         conditions=partial(_conditions, plan=plan),
         measured=partial(_measured, plan=plan),
+        picks=plan.picks,
         plausible_only=True,
     )
 

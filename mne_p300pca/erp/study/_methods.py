@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import mne
+
 from ...core import Record, shown_unit
 from ...io import in_ms, preprocessing_sentences
+from ._clusters import neighbours, unplaced
 from ._group import Sample
 from ._person import ERPRecord, needs_labels
 from ._plan import Plan
@@ -22,6 +25,7 @@ def methods_paragraph(
         *_preprocessing(sample, everyone, plan),
         *_people(sample, plan, len(everyone), least),
         *_measures(sample, plan),
+        *_quality(sample),
         *_factors(factors),
         *_statistics(sample, plan, n_permutations),
     ]
@@ -66,10 +70,19 @@ def _measures(sample: Sample, plan: Plan) -> list[str]:
         f"amplitude, the amplitude and latency of the largest {scoring.polarity} local "
         f"peak, and the latency of {scoring.fraction:.0%} of the {scoring.polarity} "
         "area.",
+    ]
+
+
+def _quality(sample: Sample) -> list[str]:
+    if not sample.has_trials:
+        return []
+    averaged = f"Both are unknown for the {sample.n_averaged} who came as averages."
+    return [
         "Data quality is the standardised measurement error (Luck et al., 2021), "
         "bootstrapped for peaks and latencies.",
         "Reliability is the correlation of random halves of the trials, with the "
         "Spearman-Brown correction.",
+        *([averaged] if sample.n_averaged else []),
     ]
 
 
@@ -107,9 +120,22 @@ def _statistics(sample: Sample, plan: Plan, n_permutations: int) -> list[str]:
             "intervals Bonferroni's."
         )
     if n_permutations:
-        sentences.append(
-            f"A cluster test with up to {n_permutations} permutations searched "
-            f"{sample.info['nchan']} channels and all times after the stimulus, with a "
-            "threshold of p < 0.05 for each sample (Maris and Oostenveld, 2007)."
-        )
+        sentences += _clusters(sample, n_permutations)
+    return sentences
+
+
+def _clusters(sample: Sample, n_permutations: int) -> list[str]:
+    left_out = unplaced(sample.info)
+    searched = [
+        k for k, name in enumerate(sample.info["ch_names"]) if name not in left_out
+    ]
+    sentences = [
+        f"A cluster test with up to {n_permutations} permutations searched "
+        f"{len(searched)} channels and all times after the stimulus, with a "
+        "threshold of p < 0.05 for each sample (Maris and Oostenveld, 2007)."
+    ]
+    if left_out:
+        sentences.append(f"It left out {', '.join(left_out)}, for lack of a position.")
+    if 1 < len(searched) == neighbours(mne.pick_info(sample.info, searched)).nnz:
+        sentences.append("No channels counted as neighbours.")
     return sentences

@@ -60,7 +60,11 @@ def measure_person(record: ERPRecord, source: Any, plan: Plan) -> None:
     batch = read_input(trials.epochs)
     record.n_rejected = [trials.rejected[name] for name in plan.conditions]
     members = {name: trials.conditions == name for name in plan.conditions}
-    record.n_trials = [int(rows.sum()) for rows in members.values()]
+    nave = trials.nave
+    counts = np.array(
+        [rows * (1 if nave is None else nave) for rows in members.values()]
+    )
+    record.n_trials = counts.sum(axis=1).tolist()
     if not min(record.n_trials):
         return  # the group's rule on too few trials tells of it
     batch = _denoised(trials, plan) if plan.denoiser is not None else batch
@@ -76,12 +80,15 @@ def measure_person(record: ERPRecord, source: Any, plan: Plan) -> None:
     inside = plan.scoring.samples(signature)
     times = signature.times[inside]
     rng = np.random.default_rng(plan.seed)
+    shares = counts / counts.sum(axis=1, keepdims=True)
+    own = {name: waves[rows] for name, rows in members.items()}
+    if nave is not None:  # one average for each condition, which tells no error
+        own = dict(zip(members, (shares @ waves)[:, None], strict=True))
     halves = []
     for signs in plan.signs.values():
-        parts = [(sign, waves[members[name], inside]) for name, sign in signs.items()]
+        parts = [(sign, own[name][:, inside]) for name, sign in signs.items()]
         record.measures.append(plan.scoring.measure(parts, times, rng))
         halves.append(_split_halves(parts, plan.scoring, times, rng))
-    shares = np.array([each / each.sum() for each in members.values()])
     size = max(1, int(signature.rate // _LEAST_RATE))
     record.packed = _pack(
         times=signature.times,
@@ -106,6 +113,8 @@ def needs_labels(denoiser: Any) -> bool:
 
 def _denoised(trials: Trials, plan: Plan) -> Batch:
     """Fit the denoiser to all conditions together, so that it favours none."""
+    if trials.nave is not None:
+        raise ValueError("denoiser= needs single trials, and these are averages.")
     labels = trials.conditions.astype(str) if needs_labels(plan.denoiser) else None
     clean = clone(plan.denoiser).fit_transform(trials.epochs, labels)
     if not is_epochs(clean) or not set(clean.ch_names) <= set(trials.epochs.ch_names):

@@ -64,7 +64,8 @@ def erp_study(
     ----------
     people : mapping | path-like
         Names and their files or ``Epochs``, or a folder, as for :func:`evaluate_study`.
-        The folder may also be that of the UCI EEG Database.
+        The folder may also be that of the UCI EEG Database. A person may come as
+        averages: a file ``-ave.fif``, or a list or mapping of ``Evoked``.
     conditions : list | mapping
         The markers or event names to compare, or names for them, as in
         ``{"rare": 2, "common": [1, 3]}``. ``["target", "nontarget"]`` are the classes
@@ -143,7 +144,7 @@ def erp_study(
         folder = None if results is None else results.path
         sources = find_people(people, task, folder)
         check_options(sources, options, plan.defaults)
-        known_groups = find_groups(people, groups)
+        known_groups = find_groups(people, groups, sources)
         if len(sources) < 2:
             raise ValueError(
                 f"A study needs at least 2 people, and there is only {min(sources)}. "
@@ -174,6 +175,7 @@ def _analyse(
     everyone = _people_table(records, reasons, known_groups, plan)
     _tell_left_out(everyone)
     included = [r for r, reason in zip(records, reasons, strict=True) if not reason]
+    _tell_pooled(included)
     sample = gather(included, known_groups)
     for level in sample.levels:
         if (sample.groups == level).sum() < 2:
@@ -189,10 +191,11 @@ def _analyse(
         factors = clone(factors).fit(averages)
         values |= _factor_amplitudes(factors, averages, sample, plan)
     tested = {name: each for name, each in values.items() if not name.endswith("_sme")}
+    reliability = reliability_table(sample, plan)
     return ERPStudy(
-        _measures_table(values, sample, plan),
+        _measures_table(values if sample.has_trials else tested, sample, plan),
         contrast_table(tested, sample, plan),
-        reliability_table(sample, plan),
+        reliability if sample.has_trials else reliability[:0],
         cluster_table(sample, plan, n_permutations),
         everyone,
         averages,
@@ -245,6 +248,21 @@ def _tell_left_out(people: pd.DataFrame) -> None:
             f"Left out {len(others)} of {len(people)} people. {causes}",
             people=others["person"],
         )
+
+
+def _tell_pooled(records: list[ERPRecord]) -> None:
+    for name in ("session", "acquisition"):
+        pooled = {
+            r.person: (r.preprocessing or {})["pooled"].get(name) for r in records
+        }
+        if people := [person for person, labels in pooled.items() if labels]:
+            labels = sorted({label for person in people for label in pooled[person]})
+            warn(
+                "pooled",
+                f"The {name}s {', '.join(labels)} were pooled for {len(people)} of "
+                f"{len(records)} people. To measure only one, give {name}=.",
+                people=people,
+            )
 
 
 def _measures_table(

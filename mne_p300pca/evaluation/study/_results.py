@@ -11,7 +11,7 @@ import pandas as pd
 from ...io import PersonRecord
 
 #: Changes whenever a stored result would come out otherwise.
-RESULT_VERSION = 8
+RESULT_VERSION = 9
 #: Where a study's table keeps the mean responses.
 _RESPONSES = "responses"
 

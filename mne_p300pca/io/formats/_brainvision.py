@@ -5,13 +5,18 @@ import re
 import tempfile
 from pathlib import Path
 
-from ...core import first_bytes, text_encoding, warn
+import mne
+
+from ...core import annotation_samples, first_bytes, text_encoding, warn
 from ..recording._errors import parsed_as
 from ..recording._options import Options
-from ..recording._recording import Recording
+from ..recording._recording import Recording, Segments
 from ._mne import read_with_mne
 
 _NAMED = re.compile(r"(?m)^(DataFile|MarkerFile)=([^\r\n]*)")
+_FIELD = re.compile(r"(?m)^(\w+)=(\w+)")
+#: A channel's entry is its name, its reference, and then its resolution and unit.
+_REFERENCE = re.compile(r"(?m)^Ch\d+=[^,\r\n]*,([A-Za-z][^,\r\n]*),")
 _CODEPAGE = re.compile(r"(?mi)^Codepage=[^\r\n]*")
 
 
@@ -41,13 +46,38 @@ def read_brainvision(path: Path, options: Options) -> Recording:
 
     with parsed_as("a BrainVision header"):
         located = _NAMED.sub(locate, text)
-    if not notes:
-        return read_with_mne(path, options)
+    if notes:
+        recording = _read_with_header(path, located, options)
+    else:
+        recording = read_with_mne(path, options)
+    recording.notes += notes
+    stated = {key.lower(): value.upper() for key, value in _FIELD.findall(text)}
+    recording.segments = _segments(stated, recording.signal)
+    if stated.get("averagedsegments", "").isdecimal():
+        recording.nave = max(1, int(stated["averagedsegments"]))
+    if len(references := set(_REFERENCE.findall(text))) == 1:
+        recording.reference = references.pop()
+    return recording
+
+
+def _read_with_header(path: Path, located: str, options: Options) -> Recording:
     with tempfile.TemporaryDirectory() as folder:
         header = Path(folder) / path.name
         # The folder's name may have letters that the header's own code page lacks.
         located = _CODEPAGE.sub("Codepage=UTF-8", located)
         header.write_bytes(located.encode(errors="surrogateescape"))
-        recording = read_with_mne(header, options)
-    recording.notes += notes
-    return recording
+        return read_with_mne(header, options)
+
+
+def _segments(stated: dict[str, str], raw: mne.io.BaseRaw) -> Segments | None:
+    """Describe the segments that Analyzer cut around markers, if the file has any."""
+    length = stated.get("segmentdatapoints", "")
+    if stated.get("segmentationtype") != "MARKERBASED" or not length.isdecimal():
+        return None
+    if not int(length) or raw.n_times % int(length):
+        return None
+    is_zero = [name.startswith("Time 0") for name in raw.annotations.description]
+    zeros = set((annotation_samples(raw)[is_zero] % int(length)).tolist())
+    if len(zeros) != 1:
+        return None
+    return Segments(int(length), zeros.pop(), stated.get("averaged") == "YES")

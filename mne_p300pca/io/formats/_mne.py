@@ -8,6 +8,7 @@ import mne
 import numpy as np
 
 from ...core import MARKER_NAME, Array, annotation_samples, as_code
+from ..markers._choice import unwanted_responses
 from ..markers._triggers import add_trigger_channel
 from ..recording._errors import UnsupportedError, parsed_as, passing_on_warnings
 from ..recording._fif import check_fif_ends
@@ -95,12 +96,11 @@ def with_markers(
     wanted = options.take("stim_channel")
     if wanted is None:
         names = raw.annotations.description
-        marks = Marks(
-            "the annotations",
-            annotation_samples(raw),
-            [as_code(name) for name in names],
-            np.array([not _NOT_A_STIMULUS.match(name) for name in names], bool),
-        )
+        codes = [as_code(name) for name in names]
+        is_other = np.array([bool(_NOT_A_STIMULUS.match(n)) for n in names], bool)
+        has_tags = np.array(["/" in name for name in names], bool)
+        is_other |= has_tags & unwanted_responses(codes, options)
+        marks = Marks("the annotations", annotation_samples(raw), codes, ~is_other)
         is_break = np.array([bool(STRUCTURE.match(name)) for name in names], bool)
         recording.sources.append(marks.skip(BREAKS, is_break))
         picks = mne.pick_types(raw.info, stim=True, exclude=())

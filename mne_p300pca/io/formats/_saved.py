@@ -5,10 +5,11 @@ from pathlib import Path
 import mne
 
 from ...core import Code, as_code, marker_code
+from ..markers._choice import unwanted_responses
 from ..recording._errors import parsed_as
 from ..recording._fif import check_fif_ends
 from ..recording._options import Options
-from ..recording._recording import Marks, Recording
+from ..recording._recording import RESERVED_COLUMNS, Marks, Recording
 
 
 def load_saved(path: Path) -> mne.BaseEpochs:
@@ -34,7 +35,13 @@ def read_saved(path: Path, options: Options) -> Recording:
         marks.names = [as_code(code) for code in table["code"]]
     elif set(epochs.event_id) <= {"target", "nontarget", "unknown"}:
         raise ValueError("Its events hold no stimulus codes for a layout.")
+    if (responses := unwanted_responses(marks.names, options)).any():
+        marks.stimuli = ~responses
+    if table is not None and (more := [c for c in table if c not in RESERVED_COLUMNS]):
+        marks.extras = table[more].rename(columns=str).to_dict("records")
     recording = Recording(epochs, [marks], volts=(1.0,))
+    if responses.any():
+        recording.notes.append(f"Took {responses.sum()} responses for no stimuli.")
     if shadowed:
         recording.notes.append(
             "Some events are named like MNE's number of another. Took "

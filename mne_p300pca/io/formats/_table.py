@@ -7,9 +7,9 @@ from pathlib import Path
 from ...core import require
 from ..recording._options import Options
 from ..recording._recording import Recording
+from ._averages import AVERAGES, read_averages
 from ._brainvision import read_brainvision
 from ._cnt import is_neuroscan, read_cnt
-from ._eeglab import read_eeglab
 from ._gdf import read_gdf
 from ._mne import read_fif, read_other
 from ._saved import read_saved
@@ -18,6 +18,7 @@ from .bci2000._header import is_bci2000
 from .bci2000._reader import read_bci2000
 from .edf._bigp3bci import is_bigp3bci, read_bigp3bci
 from .edf._reader import read_edf
+from .eeglab._reader import read_eeglab
 from .matlab._bnci import is_bnci, read_bnci
 from .matlab._competition import is_competition, read_competition
 from .matlab._gtec import is_gtec, read_gtec
@@ -63,6 +64,7 @@ FORMATS = (
     Format("EEGLAB", (".set",), None, read_eeglab),
     Format("Neuroscan CNT", (".cnt",), is_neuroscan, read_cnt),
     Format("MNE epochs", _SAVED, None, read_saved),
+    Format("MNE averages", AVERAGES, None, read_averages),
     Format("FIF", (".fif", ".fif.gz"), None, read_fif),
     Format("typing session", (), is_typed, read_typed),
     Format("BrainVision", (".vhdr", ".ahdr"), None, read_brainvision),

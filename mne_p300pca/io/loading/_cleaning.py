@@ -1,75 +1,54 @@
 """Projectors, another reference, a baseline and rejection, all done by MNE."""
 
-import mne
 import numpy as np
 
-from ..._settings import Reference, Settings
-from ...core import REJECTED, find_channel, listed, voltage_channels, warn
+from ..._settings import Settings
+from ...core import (
+    FLAT,
+    REJECTED,
+    Picks,
+    data_channels,
+    external_inputs,
+    warn_of_channels,
+)
 from ._from_epochs import not_applied
 from ._keywords import limits_of
+from ._reference import add_recorded_reference, bad_among, set_reference
 from ._trials import Trials
 
 
-def clean(trials: Trials, settings: Settings) -> None:
+def clean(trials: Trials, settings: Settings, picks: Picks | None = None) -> None:
     """Change the epochs in place, and write each step into their record."""
     _project(trials, settings)
-    if settings.reference is not None:
-        channels = set_reference(trials.epochs, settings.reference)
-        trials.record.reference_channels = channels
-        trials.record.bad_reference = _bad_among(channels, trials.epochs.info)
+    _change_reference(trials, settings, picks)
     _subtract_baseline(trials, settings)
     if limits := limits_of(settings.reject):
-        _reject(trials, limits)
+        if trials.nave is None:
+            _reject(trials, limits)
+        else:
+            not_applied("reject", "these are averages, whose trials are gone")
 
 
-def set_reference(
-    signal: mne.BaseEpochs | mne.io.BaseRaw, reference: Reference
-) -> list[str]:
-    """Re-reference in place, and return the channels. The average has none."""
-    _apply_before_reference(signal)
-    wanted = listed(reference)
-    if wanted == ["average"]:
-        signal.set_eeg_reference("average", verbose="error")
-        return []
-    names = signal.ch_names
-    found = [find_channel(name, names) for name in wanted]
-    if None in found:
-        raise ValueError(
-            f"reference= names no channel {wanted[found.index(None)]!r}. Give "
-            f"'average', or some of {', '.join(names)}."
-        )
-    channels = [names[index] for index in found if index is not None]
-    if bad := _bad_among(channels, signal.info):
-        warn(
-            "reference",
-            f"The reference channel {', '.join(bad)} is marked bad, so its fault is "
-            "now in every channel. Give another reference=.",
-            channels=bad,
-        )
-    signal.set_eeg_reference(channels, verbose="error")
-    return channels
-
-
-def _apply_before_reference(signal: mne.BaseEpochs | mne.io.BaseRaw) -> None:
-    """Apply the projectors of EEG channels, which hold for the old reference only."""
-    eeg = set(voltage_channels(signal.info))
-    waiting = [
-        proj["desc"]
-        for proj in signal.info["projs"]
-        if not (proj["active"] or proj["desc"].startswith("Average"))
-        and eeg.intersection(proj["data"]["col_names"])
-    ]
-    if waiting:
-        warn(
-            "reference",
-            f"Applied the projectors {', '.join(waiting)}, as reference= needs "
-            "(see proj=).",
-        )
-        signal.apply_proj(verbose="error")
-
-
-def _bad_among(channels: list[str], info: mne.Info) -> list[str]:
-    return [name for name in channels if name in info["bads"]]
+def _change_reference(trials: Trials, settings: Settings, picks: Picks | None) -> None:
+    epochs, record = trials.epochs, trials.record
+    stated = [file.reference for file in trials.files]
+    if added := add_recorded_reference(epochs, settings, stated, picks):
+        record.recorded_reference = added
+        record.faults.pop(added, None)
+        trials.flat = trials.flat.drop(columns=added, errors="ignore")
+    if settings.reference is None:
+        return
+    channels = set_reference(epochs, settings.reference)
+    record.reference_channels = channels
+    record.bad_reference = bad_among(channels, epochs.info)
+    # External inputs have not been checked, and the new reference has not changed them.
+    for name in set(channels).intersection(external_inputs(epochs.ch_names)):
+        if name not in data_channels(epochs.info):
+            samples = epochs.get_data([epochs.ch_names.index(name)])[:, 0]
+            is_flat = np.ptp(samples, axis=1) < FLAT
+            trials.flat = trials.flat.assign(**{name: is_flat})
+            if is_flat.any():
+                warn_of_channels({name: "flat"}, "")
 
 
 def _project(trials: Trials, settings: Settings) -> None:

@@ -16,19 +16,23 @@ from ...core import (
     SliceableEpochs,
     as_sliceable,
     check_number,
+    data_channels,
     decimation,
+    external_inputs,
     flat_channels,
     pick_channels,
     reading,
+    retype,
     stored_record,
     warn,
     with_delay,
 )
 from ..formats._saved import load_saved
+from ..steps._sessions import ENTITIES, add_entities
 from ._trials import Trials
 
 #: The keywords of files that Epochs can take too.
-FOR_EPOCHS = ("picks", "exclude", "delay")
+FOR_EPOCHS = ("picks", "exclude", "eog", "delay", *ENTITIES)
 
 
 def read_as_saved(paths: Sequence[PathLike]) -> mne.BaseEpochs:
@@ -42,6 +46,8 @@ def read_as_saved(paths: Sequence[PathLike]) -> mne.BaseEpochs:
     for path in paths:
         with reading(path) as file:
             parts.append(load_saved(file))
+        if parts[-1].metadata is not None:
+            add_entities(parts[-1].metadata, path)
     return mne.concatenate_epochs(parts, verbose="error") if parts[1:] else parts[0]
 
 
@@ -65,7 +71,12 @@ def from_epochs(
     for name in options:
         if name not in FOR_EPOCHS:
             not_applied(name, "it applies to files, and these epochs are already cut")
+    if "eog" in options:
+        eyes = [epochs.ch_names[row] for row in _rows(epochs, options, "eog")]
+        retype(epochs, dict.fromkeys(eyes, "eog"))
+    externals = external_inputs(data_channels(epochs.info))
     _choose_channels(epochs, options, record)
+    _set_aside(epochs, externals, options.get("picks"))
     if delay := options.get("delay"):
         check_number("delay, in seconds,", delay, -10, 10)
         epochs = with_delay(epochs, delay)
@@ -109,6 +120,20 @@ def not_applied(name: str, reason: str, where: str = "") -> None:
     warn("not_applied", f"{where}{name}= was not applied: {reason}.")
 
 
+def _set_aside(epochs: SliceableEpochs, externals: list[str], picks: Any) -> None:
+    """Take external inputs for no EEG, unless the user has picked the channels."""
+    is_by_kind = isinstance(picks, str) and picks in ("eeg", "data")
+    found = [name for name in externals if name in epochs.ch_names]
+    if found and (picks is None or is_by_kind):
+        retype(epochs, dict.fromkeys(found, "misc"))
+        warn(
+            "input_ignored",
+            f"Took {', '.join(found)} for external inputs, and no scalp EEG. To use "
+            "them as EEG, name them in picks=.",
+            channels=found,
+        )
+
+
 def _choose_channels(
     epochs: SliceableEpochs, options: dict[str, Any], record: Record
 ) -> None:
@@ -116,17 +141,24 @@ def _choose_channels(
     unwanted: set[int] = set()
     for option in ("picks", "exclude"):
         if option in options:
-            try:
-                rows = pick_channels(options[option], names, epochs.get_channel_types())
-            except ValueError as error:
-                raise ValueError(f"{option}= fits no channel. {error}") from error
-            others = set(range(len(names))) - set(rows)
+            rows = _rows(epochs, options, option)
+            eyes = _rows(epochs, options, "eog") if "eog" in options else []
+            others = set(range(len(names))) - {*rows, *eyes}
             unwanted |= others if option == "picks" else set(rows)
     if len(unwanted) == len(names):
         raise ValueError("No channel is left to use.")
     if dropped := [names[row] for row in sorted(unwanted)]:
         epochs.drop_channels(dropped)
         record.excluded += dropped
+
+
+def _rows(epochs: SliceableEpochs, options: dict[str, Any], option: str) -> list[int]:
+    try:
+        return pick_channels(
+            options[option], epochs.ch_names, epochs.get_channel_types()
+        )
+    except ValueError as error:
+        raise ValueError(f"{option}= fits no channel. {error}") from error
 
 
 def _is_same(edge: float | None, other: float | None) -> bool:

@@ -9,6 +9,7 @@ import pandas as pd
 from ..._settings import FILTER, Settings
 from ...core import (
     BY_OTHERS,
+    MARKED,
     Array,
     Band,
     PathLike,
@@ -36,6 +37,7 @@ from ..steps._channels import UNWANTED
 from ..steps._file import ReadFile, count_roles
 from ..steps._runs import check_targets, make_tables, match_runs
 from ..steps._saved import join_saved
+from ..steps._sessions import chosen_files
 from ._from_epochs import filter_and_crop
 from ._trials import Trials
 
@@ -59,7 +61,7 @@ def from_files(
             )
         keywords |= {"target": markers, "nontarget": markers}
     text = keywords.pop("text", None)
-    options = each_file(paths, keywords)
+    paths, options = chosen_files(paths, each_file(paths, keywords))
     with kept_whole(paths):
         files = _read(paths, options, settings)
         tables = make_tables(files, text)
@@ -154,6 +156,7 @@ def _join(
         found = file.description
         earlier = stored_record(file.signal).dropped
         record.count_dropped(BY_OTHERS, earlier.get(BY_OTHERS, 0))
+        record.count_dropped(MARKED, file.n_marked)
         baselines.append(file.signal.baseline and tuple(file.signal.baseline))
         with noting_warnings(found):
             filter_and_crop(file.signal, settings, record, f"{found.file}: ")

@@ -9,7 +9,7 @@ from ..._settings import SETTINGS, Reject, Settings
 from ...core import check_choice, check_decim, check_number, listed
 from ..recording._options import Options
 
-_INTERNAL = ("spells", "among_others", "taken")
+_INTERNAL = ("needs_continuous", "spells", "among_others", "taken")
 #: The keywords that say how to read a file, and what its markers mean.
 FILE_KEYWORDS = (
     "text",
@@ -53,6 +53,11 @@ def _check(settings: Settings) -> None:
     for name in ("tmin", "tmax"):
         check_number(name, getattr(settings, name))
     check_decim(settings.decim)
+    if not isinstance(settings.recorded_reference, str | None):
+        raise ValueError(
+            "recorded_reference= is the name of one electrode, or 'file', got "
+            f"{settings.recorded_reference!r}."
+        )
     check_choice("proj", settings.proj, (False, True))
     if settings.baseline is not None and len(listed(settings.baseline)) != 2:
         raise ValueError(

@@ -6,19 +6,29 @@ from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 
 from ..._settings import DECODING, FILTER, WINDOW, Settings
 from ...core import (
     Array,
+    Picks,
     as_paths,
     attach,
     attach_record,
+    external_inputs,
+    find_channel,
+    flat_channels,
+    listed,
     logger,
     record_of,
+    retype,
     summary_lines,
+    warn,
 )
 from ..formats._uci import read_uci_eeg, uci_trials
+from ..recording._options import Options
 from ..steps._account import account_for_rejected
+from ..steps._sessions import ENTITIES, chosen_files, pooled_in, rows_of
 from ._checks import check_channels, check_epochs
 from ._cleaning import clean
 from ._from_epochs import from_epochs, read_as_saved
@@ -48,18 +58,23 @@ def load(
     else:
         trials = _read(source, settings, options, needs)
 
+    _choose_sessions(trials, options)
+    _take_picked_inputs(trials, needs.picks)
     if needs.conditions is None:
         trials.conditions = _classes(trials.epochs)
     else:
         trials.conditions = needs.conditions(trials.epochs)
     trials.keep(trials.conditions != "")
+    _tell_pooled(trials, needs)
     cut, classes = trials.epochs.selection.copy(), _classes(trials.epochs)
+    table = trials.epochs.metadata
     try:
         check_channels(trials)
-        clean(trials, settings)
-        if needs.conditions is None:
-            kept = np.isin(cut, trials.epochs.selection)
-            account_for_rejected(trials.files, classes, kept)
+        clean(trials, settings, needs.picks)
+        if needs.conditions is None and trials.files:
+            gone = ~np.isin(cut, trials.epochs.selection)
+            runs = table["run"].to_numpy()
+            account_for_rejected(trials.files, runs[gone], classes[gone])
         check_epochs(trials, needs)
     except ValueError as error:
         raise UnusableError(str(error), _close_record(trials).record) from error
@@ -79,8 +94,45 @@ def _read(
         return from_epochs(read_uci_eeg(paths), settings, options)
     if needs.as_saved:
         settings = settings.without_defaults(*FILTER, *WINDOW)
+        named = Options(
+            session=options.get("session"), acquisition=options.get("acquisition")
+        )
+        paths = chosen_files(paths, [named] * len(paths))[0]
         return from_epochs(read_as_saved(paths), settings, options)
     return from_files(paths, settings, options, needs.markers)
+
+
+def _choose_sessions(trials: Trials, options: dict[str, Any]) -> None:
+    trials.conditions = np.full(len(trials.epochs), "", object)
+    for name in ENTITIES:
+        if name in options:
+            table = trials.epochs.metadata
+            labels = table[name] if table is not None and name in table else pd.Series()
+            trials.keep(rows_of(name, options[name], labels))
+            trials.record.chosen[name] = str(options[name])
+
+
+def _tell_pooled(trials: Trials, needs: Needs) -> None:
+    """Warn, but not of the user's own Epochs for a classifier: those they know."""
+    trials.record.pooled = pooled_in(trials.epochs.metadata)
+    for name, labels in trials.record.pooled.items():
+        if trials.files or needs.conditions is not None:
+            warn(
+                "pooled",
+                f"The {name}s {', '.join(labels)} are pooled. To read only one, give "
+                f"{name}=.",
+            )
+
+
+def _take_picked_inputs(trials: Trials, picks: Picks | None) -> None:
+    """Make EEG of the external inputs that the user wants measured."""
+    epochs = trials.epochs
+    wanted = [name for name in listed(picks) if isinstance(name, str)]
+    found = {find_channel(name, epochs.ch_names) for name in wanted} - {None}
+    names = [name for index, name in enumerate(epochs.ch_names) if index in found]
+    if inputs := set(names).intersection(external_inputs(epochs.ch_names)):
+        retype(epochs, dict.fromkeys(inputs, "eeg"))
+        trials.flat = flat_channels(epochs).assign(**trials.flat)
 
 
 def _classes(epochs: mne.BaseEpochs) -> Array:
@@ -92,6 +144,7 @@ def _classes(epochs: mne.BaseEpochs) -> Array:
 
 def _close_record(trials: Trials) -> Trials:
     """Let the record travel with the epochs, and add what they show by themselves."""
+    trials.record.are_averages = trials.nave is not None
     attach_record(trials.epochs, trials.record)
     trials.record = record_of(trials.epochs)
     return trials

@@ -62,18 +62,24 @@ def preprocessing_sentences(
         f"The data were analysed with mne-p300pca {__version__} and MNE-Python "
         f"{mne.__version__}.",
         sentence(f"The {signal} was sampled at {{}}.", _rate),
+        sentence("The analysis was of {}.", _chosen),
+        sentence("The trials of {} were pooled.", _pooled, is_of_all=False),
+        sentence("{} no scalp EEG, and not averaged with it.", _others, False),
         sentence("{} excluded.", _excluded, is_of_all=False),
         sentence("{} marked as bad, and not used.", _marked_bad, is_of_all=False),
         sentence("It was filtered with {}.", _filter)
         or "This analysis applied no filter.",
         sentence("The amplifier or other software had applied {}.", _other_filter),
         sentence("Markers were moved by {}, for the delay of the stimulus.", _delay),
+        sentence("The reference of the recording, {}, was added as a channel.", _added),
         sentence("The reference was {}.", _reference),
         sentence("These projectors were not applied: {}.", _projectors, False),
         sentence("Epochs ran from {}.", _epoch),
         _unknown_past(analysed),
         sentence("Epochs with a range above {} were rejected.", _limits),
-        _counts([*analysed, *left_out], len(left_out)),
+        _counts(
+            [r for r in (*analysed, *left_out) if not r.are_averages], len(left_out)
+        ),
     ]
     return list(filter(None, sentences))
 
@@ -94,6 +100,25 @@ def _channels_were(names: Sequence[str]) -> str:
     if len(names) > 12:
         return f"{len(names)} channels were"
     return ", ".join(names) + (" was" if len(names) == 1 else " were") if names else ""
+
+
+def _chosen(record: Record) -> str:
+    return " and ".join(f"the {name} {label}" for name, label in record.chosen.items())
+
+
+def _pooled(record: Record) -> str:
+    return " and of ".join(
+        f"the {name}s {', '.join(sorted(labels))}"
+        for name, labels in record.pooled.items()
+    )
+
+
+def _others(record: Record) -> str:
+    return _channels_were(record.other_channels)
+
+
+def _added(record: Record) -> str:
+    return record.recorded_reference or ""
 
 
 def _excluded(record: Record) -> str:
@@ -151,8 +176,11 @@ def _unknown_past(records: Sequence[Record]) -> str:
     count = sum(not record.was_cut_here for record in records)
     if count:
         whose = "The" if count == len(records) else f"For {count} people, the"
+        made = "epochs were cut"
+        if all(record.are_averages or record.was_cut_here for record in records):
+            made = "averages were made"
         return (
-            f"{whose} epochs were cut before this analysis, so any other filter, "
+            f"{whose} {made} before this analysis, so any other filter, "
             "reference or rejection that they had is unknown."
         )
     if not all(record.design for record in records):
@@ -168,6 +196,8 @@ def _limits(record: Record) -> str:
 
 
 def _counts(records: Sequence[Record], n_left_out: int) -> str:
+    if not records:
+        return ""
     dropped = sum((Counter(record.dropped) for record in records), Counter[str]())
     total = sum(record.n_kept for record in records) + dropped.total()
     whose = f" (of all {len(records)} people who were read)" if n_left_out else ""

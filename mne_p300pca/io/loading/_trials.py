@@ -8,8 +8,9 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ...core import Array, Record, SliceableEpochs
+from ...core import Array, Picks, Record, SliceableEpochs
 from ..recording._options import Markers
+from ..recording._recording import NAVE
 from ..steps._file import ReadFile
 
 
@@ -25,6 +26,8 @@ class Needs:
     conditions: Callable[[mne.BaseEpochs], Array] | None = None
     #: Gives the channels whose amplitude is measured, so that none of them may fail.
     measured: Callable[[mne.BaseEpochs], list[str]] | None = None
+    #: The channels that the user wants measured, which may be external inputs.
+    picks: Picks | None = None
     #: Drop a few epochs that cannot be EEG, and refuse a recording with many.
     plausible_only: bool = False
 
@@ -42,6 +45,14 @@ class Trials:
     #: How many epochs of each condition were dropped as artefacts.
     rejected: Counter[str] = field(default_factory=Counter)
     files: list[ReadFile] = field(default_factory=list)
+
+    @property
+    def nave(self) -> Array | None:
+        """If the epochs are averages, the number of trials in each."""
+        table = self.epochs.metadata
+        if table is None or NAVE not in table or table[NAVE].isna().all():
+            return None
+        return table[NAVE].fillna(1).to_numpy(int)
 
     def keep(self, rows: Array, reason: str | None = None) -> None:
         """Keep some epochs. With a reason, the others count as artefacts."""

@@ -130,6 +130,15 @@ def matches(markers: Sequence[Code], wanted: Markers, may_lack: bool = False) ->
     return hits
 
 
+def unwanted_responses(markers: Sequence[Code], options: Options) -> Array:
+    """Tell which markers are the person's responses, unless some are asked for."""
+    kinds = {marker: is_response(marker) for marker in set(markers)}
+    responses = np.array([kinds[marker] for marker in markers], bool)
+    if responses.any() and matches(markers, options.asked, True)[responses].any():
+        responses[:] = False
+    return responses
+
+
 def layout_codes(markers: Sequence[Code], layout: Layout) -> list[Code | None]:
     """Give each marker its code in the layout, or None if it has none."""
     codes = list(layout)

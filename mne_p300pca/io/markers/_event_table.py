@@ -5,10 +5,18 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...core import Array, asked_for, is_response, warn
+from ...core import Array, warn
 from ..recording._cells import SECONDS, split_unit, to_unix_time
 from ..recording._options import Options
-from ..recording._recording import BREAKS, STRUCTURE, Marks, Recording
+from ..recording._recording import (
+    BREAKS,
+    NAVE,
+    RESERVED_COLUMNS,
+    STRUCTURE,
+    Marks,
+    Recording,
+)
+from ._choice import unwanted_responses
 from ._event_names import choose_columns, kind_column, names_in
 from ._event_times import read_numbers, samples_at, samples_at_dates, without_crop
 from ._table_file import SAMPLE, is_time
@@ -61,15 +69,14 @@ def from_table(table: pd.DataFrame, recording: Recording, options: Options) -> M
 
     table = table[use]
     onsets = _onsets(table, when, bool(times), recording)
-    _annotate(
-        table[is_break[use]], kinds[is_break & use], onsets[is_break[use]], recording
-    )
+    breaks = table[is_break[use]]
+    places = _after_halves(onsets[is_break[use]], breaks[when[0]], recording.sfreq)
+    _annotate(breaks, kinds[is_break & use], places, recording)
     marks = Marks("the given events", onsets, names[use].tolist())
-    responses = kinds[use].map(is_response).to_numpy(bool)
-    if (
-        responses.any()
-        and not asked_for(kinds[use][responses].tolist(), options.asked).any()
-    ):
+    if more := [name for name in others if name not in columns]:
+        marks.extras = _other_columns(table[more]).to_dict("records")
+    responses = unwanted_responses(kinds[use].tolist(), options)
+    if responses.any():
         recording.notes.append(
             f"Took the {responses.sum()} events of the kind "
             f"{kinds[use][responses].iloc[0]!r} for no stimuli, whatever their code."
@@ -78,6 +85,31 @@ def from_table(table: pd.DataFrame, recording: Recording, options: Options) -> M
         for index in np.flatnonzero(responses):  # so that no code finds them
             marks.names[index] = str(marks.names[index]).replace("/", " ")
     return marks.skip(BREAKS, is_break[use].to_numpy())
+
+
+def _other_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """Read numbers as numbers, and rename what the flash table has a use for."""
+    columns = {}
+    for name in table:
+        cells = table[name].str.strip()
+        cells = cells.mask(cells.str.lower().isin(["", "n/a", "nan"]))
+        try:
+            values = pd.to_numeric(cells)
+        except (ValueError, OverflowError):
+            values = cells
+        is_taken = name in RESERVED_COLUMNS or name == NAVE
+        columns[f"event_{name}" if is_taken else name] = values
+    return pd.DataFrame(columns)
+
+
+def _after_halves(onsets: Array, cells: pd.Series, sfreq: float) -> Array:
+    """Put a break that lies halfway between two samples at the later one."""
+    stated = pd.to_numeric(cells, errors="coerce").to_numpy(float)
+    if str(cells.name).lower() == "latency":  # EEGLAB's samples, from 1
+        stated = stated - 1
+    elif not SAMPLE.fullmatch(str(cells.name).lower()):
+        stated = stated * sfreq
+    return onsets + (np.abs(stated - onsets - 0.5) < 0.1)
 
 
 def _onsets(

@@ -1,14 +1,11 @@
 """From a file's markers, and the user's options, to flash tables."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binom
 
 from ...core import (
     START,
@@ -29,16 +26,12 @@ from ...core import (
 from ..recording._options import Options
 from ..recording._recording import Marks, Recording
 from ._choice import layout_codes, matches
+from ._nontargets import check_nontargets
 
 Text = str | Sequence[str | Sequence[str] | None]
 
 #: No display flashes this fast, in seconds.
 _FASTEST = 0.015
-_OTHER_EVENT = re.compile(
-    r"resp|button|press|\bkey|\brt\b|fixation|feedback|\bcue|prompt|pause|blink"
-    r"|\b(start|stop|end|begin|rest|block|trial)",
-    re.IGNORECASE,
-)
 
 
 class NoLabelsError(ValueError):
@@ -86,13 +79,14 @@ class Flashes:
     def table(self) -> pd.DataFrame:
         """Build the flash table."""
         if self.lit is None or self.characters is None:
-            return oddball_table(self.codes, self.targets)
-        table = speller_table(
-            self.seconds, self.codes, self.characters, self.lit, self.attended
-        )
-        return (
-            table if self.extras is None else table.assign(**pd.DataFrame(self.extras))
-        )
+            table = oddball_table(self.codes, self.targets)
+        else:
+            table = speller_table(
+                self.seconds, self.codes, self.characters, self.lit, self.attended
+            )
+        for name, column in pd.DataFrame(self.extras).items():
+            table[name] = column
+        return table
 
 
 def find_flashes(
@@ -158,37 +152,11 @@ def _oddball(name: str, marks: Marks, seconds: Array, options: Options) -> Flash
         keep = keep | targets
     index = np.flatnonzero(keep)
     if options.nontarget is None and marks.targets is None and targets.any():
-        _check_nontargets(name, [marks.names[i] for i in index], targets[keep])
+        names = [marks.names[i] for i in index]
+        check_nontargets(name, names, seconds[keep], targets[keep])
     codes = [marker_code((marks.codes or marks.names)[i]) for i in index]
-    return Flashes(keep, seconds[keep], codes, targets[keep])
-
-
-def _check_nontargets(file: str, names: list[Code], targets: Array) -> None:
-    """Warn of markers that were taken for non-targets, and behave otherwise."""
-    others = Counter(n for n, hit in zip(names, targets, strict=True) if not hit)
-    after_target = Counter(n for n, hit in zip(names[1:], targets, strict=False) if hit)
-    repeated = {a for a, b in zip(names, names[1:], strict=False) if a == b}
-    most = max(others.values(), default=0)
-    doubts = []
-    for name, count in others.most_common(100):
-        late = after_target[name]
-        if late >= 0.6 * count and binom.sf(late - 1, count, targets.mean()) < 2e-3:
-            why = "follows the targets, as a response would"
-        elif _OTHER_EVENT.search(str(name)):
-            why = "is named like another event"
-        elif count > max(20, 0.3 * len(names)) and name not in repeated:
-            why = "alternates with the others"
-        elif count < most / 10 and count < targets.sum() / 2:
-            why = "is rare"
-        else:
-            continue
-        doubts.append(f"{name!r} ({count}) {why}")
-    if doubts:
-        warn(
-            "labels",
-            f"{file}: every other marker was counted as a non-target, but "
-            f"{'; '.join(doubts[:8])}. Name the stimuli with nontarget=.",
-        )
+    extras = marks.extras and [marks.extras[i] for i in index]
+    return Flashes(keep, seconds[keep], codes, targets[keep], extras=extras)
 
 
 def _speller(

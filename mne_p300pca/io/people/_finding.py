@@ -3,7 +3,7 @@
 import csv
 import os
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,12 @@ from ...core import (
     read_text,
     reading,
     require,
+    warn,
 )
-from .._find import find_recordings, is_one_recording
+from .._find import find_recordings, is_one_recording, without_other_tables
+from ..formats._averages import are_averages, averages_as_epochs
 from ..formats._uci import uci_trials
+from ..recording._options import Options
 from ..recording._parts import first_parts
 from ..results._list import results_among
 
@@ -32,8 +35,11 @@ _BIDS_SUFFIXES = [".edf", ".bdf", ".vhdr", ".set", ".fif"]
 def find_people(people: Any, task: str | None, output: Path | None) -> dict[str, Any]:
     """Return each person's name, and their folder, files, keywords or Epochs."""
     if isinstance(people, Mapping):
-        found = {str(name): source for name, source in people.items()}
-        if len(found) < len(people):
+        found = {
+            str(name): averages_as_epochs(source) if are_averages(source) else source
+            for name, source in people.items()
+        }
+        if len(set(map(_composed, found))) < len(people):
             raise ValueError("Two people have the same name.")
     elif not isinstance(people, str | os.PathLike):
         raise TypeError(
@@ -48,7 +54,7 @@ def find_people(people: Any, task: str | None, output: Path | None) -> dict[str,
         folders = [f for f in sorted(root.iterdir()) if f.is_dir() and f.name[0] != "."]
         results = results_among(root.rglob("*")) | ({output} if output else set())
         places = {path.resolve() for path in results}
-        found = {f.name: f for f in folders if not _is_for_results(f, places)}
+        found = _by_name([f for f in folders if not _is_for_results(f, places)])
         if not found:
             files = [file for file in find_recordings(root) if file.parent == root]
             stems = len({file.stem for file in files}) == len(files)
@@ -58,6 +64,19 @@ def find_people(people: Any, task: str | None, output: Path | None) -> dict[str,
     if not found:
         raise ValueError(f"No people were found in {people}.")
     return found
+
+
+def _composed(name: str) -> str:
+    """Spell an accent in one way. macOS writes a file's name in the other."""
+    return unicodedata.normalize("NFC", name)
+
+
+def _by_name(folders: list[Path]) -> dict[str, Any]:
+    """Name people after their folders. Two spellings of a name are one person."""
+    found: dict[str, list[Path]] = {}
+    for folder in folders:
+        found.setdefault(_composed(folder.name), []).append(folder)
+    return {own[0].name: own if own[1:] else own[0] for own in found.values()}
 
 
 def _is_for_results(folder: Path, results: set[Path]) -> bool:
@@ -91,11 +110,26 @@ def _in_bids(root: Path, task: str | None) -> dict[str, Any]:
     return found
 
 
-def find_groups(people: Any, groups: Any) -> dict[str, str] | None:
+def find_groups(
+    people: Any, groups: Any, names: Iterable[str] = ()
+) -> dict[str, str] | None:
     """Return each name's group, from a mapping or from a column of participants.tsv.
 
     Unless a column is named, it is ``group``, and need not be there.
     """
+    found = _stated_groups(people, groups)
+    if not found:
+        if groups is not None:
+            warn("not_applied", "groups= was not applied: it gives nobody a group.")
+        return None
+    spelled = {_composed(name): name for name in names}
+    return {
+        spelled.get(_composed(name), name): _composed(group)
+        for name, group in found.items()
+    }
+
+
+def _stated_groups(people: Any, groups: Any) -> dict[str, str] | None:
     if groups is not None and not isinstance(groups, str):
         pairs = dict(groups).items()
         return {str(name): str(group) for name, group in pairs if not pd.isna(group)}
@@ -107,7 +141,7 @@ def find_groups(people: Any, groups: Any) -> dict[str, str] | None:
             return None
         raise ValueError(f"groups={groups!r} needs a folder with a participants.tsv.")
     with reading(path):
-        header, *rows = _participants(read_text(path))
+        header, *rows = _participants(_composed(read_text(path)))
         names = [name.casefold() for name in header]
         wanted = (groups or "group").casefold()
         if wanted not in names:
@@ -137,7 +171,7 @@ def _groups_in(rows: list[list[str]]) -> dict[str, str]:
     found: dict[str, str] = {}
     spellings: dict[str, str] = {}
     for name, group in rows:
-        if group in ("", "n/a"):
+        if group.casefold() in ("", "n/a"):
             continue
         if not name:
             raise ValueError(f"A row of the group {group!r} has no {_PERSON}.")
@@ -160,9 +194,15 @@ def keywords_of(source: Any, common: Mapping[str, Any]) -> dict[str, Any]:
         if is_one_recording(path):
             files.append(path)
             continue
-        files += find_recordings(path) or uci_trials(path)
         if (path / OWN_OPTIONS).is_file():
             own = _read_options(path) | own
+        said = {**common, **own}
+        options = Options(
+            sfreq=said.get("sfreq"), marker_column=said.get("marker_column")
+        )
+        files += without_other_tables(find_recordings(path), options) or uci_trials(
+            path
+        )
     if not files:
         raise ValueError("No recording was found.")
     return {**common, **own, "paths": files}

@@ -46,6 +46,11 @@ class Options:
     delay: float = 0.0
     eeg_stream: str | None = None
     marker_stream: str | None = None
+    eog: Picks | None = None
+    session: str | int | None = None
+    acquisition: str | int | None = None
+    #: Whether the signal is wanted as it is, even if it is made of segments.
+    needs_continuous: bool = False
     #: Whether the file's own layout is wanted, and so must be sound.
     spells: bool = True
     #: Whether other files are read with it, which may hold the markers that it lacks.

@@ -9,6 +9,13 @@ from ...core import PathLike, first_bytes, text_encoding
 from ._fif import later_parts
 
 _BCIPY_FILES = ("triggers.txt", "devices.json", "parameters.json")
+_BIDS_FILES = (
+    "events.tsv",
+    "channels.tsv",
+    "electrodes.tsv",
+    "coordsystem.json",
+    "eeg.json",
+)
 
 
 def parts_of(path: Path) -> list[Path]:
@@ -22,13 +29,29 @@ def parts_of(path: Path) -> list[Path]:
         names += re.findall(r"(?m)^(?:Data|Marker)File=([^\r\n\0]{1,200})", head)
     found = [path.parent / name for name in (*names, *_BCIPY_FILES)]
     found += later_parts(path)
-    if path.name.startswith("sub-"):  # BIDS, whose tables may be inherited
-        entities = {*path.name.split("_"), "events.tsv", "channels.tsv"}
-        tables = (
-            t for folder in path.absolute().parents[:4] for t in folder.glob("*.tsv")
-        )
-        found += sorted(t for t in tables if set(t.name.split("_")) <= entities)
+    if path.name.startswith("sub-"):
+        beside = path.with_suffix(".json").absolute()
+        found += [f for end in _BIDS_FILES for f in sidecars(path, end) if f != beside]
     return list(dict.fromkeys([path, *filter(Path.is_file, found)]))
+
+
+def sidecars(path: Path, ending: str) -> list[Path]:
+    """Return the files of a kind that apply to a BIDS recording, the nearest first.
+
+    One with fewer entities in its name, here or higher up, is inherited. Positions may
+    also name their space.
+    """
+    entities = {*path.name.split("_")[:-1], ending}
+    found = []
+    for folder in path.absolute().parents[:4]:
+        parts = {f: set(f.name.split("_")) for f in sorted(folder.glob(f"*{ending}"))}
+        fitting = [
+            file
+            for file, own in parts.items()
+            if all(part.startswith("space-") for part in own - entities)
+        ]
+        found += sorted(fitting, key=lambda file: -len(parts[file] & entities))
+    return found
 
 
 def first_parts(paths: Sequence[PathLike]) -> list[PathLike]:

@@ -11,13 +11,33 @@ from typing import Any
 import mne
 import numpy as np
 
-from ...core import Array, Clock, Code, Layout, Tally, check_number, standard_names
+from ...core import (
+    KEY_PRIORS,
+    KEY_TEXTS,
+    Array,
+    Clock,
+    Code,
+    Layout,
+    Tally,
+    check_number,
+    standard_names,
+)
 
 MAX_CHANNELS = 4096
 
 #: Matches the markers that describe the signal, and the reason that they are no flash.
-STRUCTURE = re.compile(r"bad|edge|boundary|new segment", re.IGNORECASE)
+STRUCTURE = re.compile(
+    r"bad|edge|boundary|new segment|time 0(/|$)|dc correction", re.IGNORECASE
+)
 BREAKS = "marking breaks or bad stretches"
+MARKED_EPOCHS = "epochs that are marked as bad"
+#: The column that says of how many trials an epoch is the average.
+NAVE = "nave"
+#: The columns of the flash table, and others that have a meaning there.
+RESERVED_COLUMNS = frozenset(
+    {"run", "character", "repetition", "code", "lit", "attended", "target"}
+    | {"onset", "marker", "sample", "person", KEY_PRIORS, KEY_TEXTS}
+)
 
 
 @dataclass
@@ -64,6 +84,16 @@ class Marks:
         return replace(self, **fields)
 
 
+@dataclass(frozen=True)
+class Segments:
+    """Epochs that a file holds end to end. Lengths are in samples."""
+
+    length: int
+    #: Where time zero is in each.
+    zero: int
+    are_averages: bool
+
+
 @dataclass
 class Recording:
     """A signal, its markers, and what the file says about them."""
@@ -92,6 +122,13 @@ class Recording:
     events_file: Path | None = None
     #: The seconds that the format adds to the markers of that table.
     events_offset: float = 0.0
+    segments: Segments | None = None
+    #: The most trials that an epoch or a segment is the average of.
+    nave: int = 1
+    #: The marker of each epoch that was left out because it is marked as bad.
+    marked: list[Code] = field(default_factory=list)
+    #: What the file says of the reference electrode, in its own words.
+    reference: str = ""
     #: The tallies that the readers keep. See ``Description.account``.
     account: defaultdict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
     notes: list[str] = field(default_factory=list)
@@ -121,6 +158,16 @@ class Recording:
             return seconds
         before = np.searchsorted(self.skipped[0], samples, "right")
         return seconds + np.r_[0, np.cumsum(self.skipped[1])][before]
+
+    def drop_marked(self, marks: Marks, is_marked: Array) -> Marks:
+        """Leave out the epochs that earlier software marked, and return the others."""
+        if is_marked.all():
+            raise ValueError("All of its epochs are marked as bad.")
+        if is_marked.any():
+            self.marked = [marks.names[index] for index in np.flatnonzero(is_marked)]
+            self.dropped[MARKED_EPOCHS] = len(self.marked)
+            self.signal = self.signal[~is_marked]
+        return marks.skip(MARKED_EPOCHS, is_marked)
 
     def discard_sources(self, reason: str) -> None:
         """Set aside all the markers that have been found so far."""

@@ -46,14 +46,11 @@ def account_for_flashes(
         tell_finding(found, _misspelled(marks, flashes))
 
 
-def account_for_rejected(files: Sequence[ReadFile], kinds: Array, kept: Array) -> None:
-    """Count the epochs that ``reject`` dropped, for each file and each class."""
-    first = 0
+def account_for_rejected(files: Sequence[ReadFile], runs: Array, kinds: Array) -> None:
+    """Count the epochs that ``reject`` dropped, from the run and class of each."""
     for file in files:
         tally = file.description.account["markers"]
-        rows = slice(first, first + tally.used)
-        first += tally.used
-        for kind, count in Counter(kinds[rows][~kept[rows]]).items():
+        for kind, count in Counter(kinds[np.isin(runs, file.description.runs)]).items():
             reason = f"{kind} epochs beyond the limit of reject="
             file.description.dropped[reason] = count
             tally.put_aside(reason, count)

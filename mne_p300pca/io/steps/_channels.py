@@ -11,6 +11,7 @@ from ...core import (
     Picks,
     add_positions,
     data_channels,
+    external_inputs,
     is_plausible,
     listed,
     not_eeg,
@@ -52,6 +53,14 @@ def check_channels(
         } | unwanted
     if len(unwanted) == len(numbers):
         raise ValueError("No channel is left to use.")
+    eyes = _resolve("eog", options.eog, numbers)
+    unwanted = {
+        n: why for n, why in unwanted.items() if why == EXCLUDED or n not in eyes
+    }
+    picked = [name for name in picked if name not in eyes]
+    if eyes:
+        retype(signal, dict.fromkeys(eyes, "eog"))
+        reasons |= dict.fromkeys(eyes, "EOG")
     signal.drop_channels(list(unwanted))
     names = [n for n in numbers.values() if n not in unwanted]
     windows = _windows(signal, names)
@@ -159,6 +168,9 @@ def _set_types(
     kinds = dict(zip(signal.ch_names, signal.get_channel_types(), strict=True))
     signal.info["bads"] = [name for name in signal.info["bads"] if name not in picked]
     usable = data_channels(signal.info)
+    for name in external_inputs([name for name in usable if name not in reasons]):
+        if name not in picked:
+            reasons[name] = "an external input"
     new = {}
     for name, kind in kinds.items():
         if name in picked:
@@ -206,7 +218,9 @@ def _rescale(name: str, recording: Recording, options: Options, size: float) -> 
                 lambda x: x * factor, picks, verbose="error"
             )
             size *= factor
-    if size and voltage_channels(recording.signal.info) and not is_plausible(size):
+    # An average is smaller than its trials, by up to the root of their number.
+    is_usual = is_plausible(size) or is_plausible(size * np.sqrt(recording.nave))
+    if size and voltage_channels(recording.signal.info) and not is_usual:
         unit = _better_unit(size, assumed)
         if 1.0 in recording.volts and unit == "1e-12":
             unit = "uV"

@@ -1,6 +1,7 @@
 """One file, once it has been read."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from ...core import (
     Array,
+    Code,
     Description,
     Run,
     Signal,
@@ -32,6 +34,10 @@ class ReadFile:
     description: Description
     #: A few samples at each flash, by which a copy is known.
     prints: set[bytes]
+    #: What the file says of its reference electrode.
+    reference: str = ""
+    #: The markers of the epochs that it marks as bad.
+    marked: Sequence[Code] = ()
     unfiltered: UnfilteredRun | None = None
     #: Which flashes have an epoch.
     usable: Array | None = None
@@ -41,6 +47,14 @@ class ReadFile:
         """The sample of each flash."""
         assert self.flashes is not None
         return self.marks.onsets[self.flashes.keep]
+
+    @property
+    def n_marked(self) -> int:
+        """How many of the epochs that are marked as bad would have been flashes."""
+        assert self.flashes is not None
+        pairs = zip(self.marks.names, self.flashes.keep, strict=True)
+        others = {name for name, is_flash in pairs if not is_flash}
+        return sum(name not in others for name in self.marked)
 
     def prepare(self) -> None:
         """Make a continuous signal ready to filter, and examine it unfiltered."""

@@ -18,6 +18,7 @@ from ..markers._choice import matches
 from ..markers._labelling import Text, share_text
 from ..recording._options import Options
 from ._file import ReadFile, count_roles
+from ._sessions import add_entities
 
 #: Files that share more than this share of their flashes' samples are one recording.
 _SHARED = 0.1
@@ -34,6 +35,7 @@ def make_tables(runs: Sequence[ReadFile], text: Text | None) -> list[pd.DataFram
             if symbols is not None:
                 found.set_text(symbols)
             tables.append(found.table())
+            add_entities(tables[-1], run.description.file)
             count_roles(run, tables[-1]["target"])
     return tables
 

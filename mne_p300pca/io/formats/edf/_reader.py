@@ -11,10 +11,13 @@ import numpy as np
 from ....core import MARKER_NAME, Array, known_unit, warn
 from ...recording._errors import parsed_as
 from ...recording._options import Options
-from ...recording._recording import Recording, mark_joins
+from ...recording._recording import Recording, mark_joins, rising_edges
 from .._mne import channel_values, load_raw, with_markers
 
 _NOTES = ("EDF Annotations", "BDF Annotations")
+#: BioSemi keeps the amplifier's own state in the upper bits of its channel Status.
+_TRIGGER_BITS = 0xFFFF
+_RESUMED_BIT = 1 << 16
 
 _IN_GAP = "markers within a gap"
 #: The spellings of µV that MNE knows; the last is Shift JIS.
@@ -58,14 +61,38 @@ def read_edf(path: Path, options: Options) -> Recording:
     recording, header = open_edf(path)
     is_bdf = path.suffix.lower() == ".bdf"
 
-    def read_channel(name: str) -> Array:
-        values = edf_channel(path, recording.signal, header, name)
-        if is_bdf and name.lower() == "status":
-            # BioSemi keeps the amplifier's own state in the upper bits.
-            return (values.astype(np.int64) & 0xFFFF).astype(float)
-        return values
+    raw = recording.signal
+    status = {
+        name: edf_channel(path, raw, header, name).astype(np.int64)
+        for name in raw.ch_names
+        if is_bdf and name.lower() == "status"
+    }
 
-    return with_markers(recording, options, read_channel)
+    def read_channel(name: str) -> Array:
+        if name in status:
+            return (status[name] & _TRIGGER_BITS).astype(float)
+        return edf_channel(path, raw, header, name)
+
+    with_markers(recording, options, read_channel)
+    for bits in status.values():
+        _mark_pauses(path, raw, bits)
+    return recording
+
+
+def _mark_pauses(path: Path, raw: mne.io.BaseRaw, status: Array) -> None:
+    starts = rising_edges(status & _RESUMED_BIT)
+    starts = starts[starts > 0]
+    # Nobody pauses twice a second: such a file has another use for the bit.
+    is_other_use = (
+        len(starts) > 2 and np.median(np.diff(starts)) < raw.info["sfreq"] / 2
+    )
+    if len(starts) and not is_other_use:
+        mark_joins(raw, starts)
+        warn(
+            "gap",
+            f"{path}: the recording was paused {len(starts)} time(s). No filter or "
+            "epoch will cross a pause.",
+        )
 
 
 def open_edf(path: Path) -> tuple[Recording, EdfHeader]:

@@ -1,0 +1,1 @@
+"""EEGLAB's files, with what ERPLAB adds to them."""
