@@ -74,7 +74,9 @@ def from_table(table: pd.DataFrame, recording: Recording, options: Options) -> M
     _annotate(breaks, kinds[is_break & use], places, recording)
     marks = Marks("the given events", onsets, names[use].tolist())
     if more := [name for name in others if name not in columns]:
-        marks.extras = _other_columns(table[more]).to_dict("records")
+        has_commas = table[when[0]].str.contains(",").any()
+        extras = _other_columns(table[more], "," if times and has_commas else ".")
+        marks.extras = extras.to_dict("records") or None
     responses = unwanted_responses(kinds[use].tolist(), options)
     if responses.any():
         recording.notes.append(
@@ -87,14 +89,16 @@ def from_table(table: pd.DataFrame, recording: Recording, options: Options) -> M
     return marks.skip(BREAKS, is_break[use].to_numpy())
 
 
-def _other_columns(table: pd.DataFrame) -> pd.DataFrame:
+def _other_columns(table: pd.DataFrame, decimal: str) -> pd.DataFrame:
     """Read numbers as numbers, and rename what the flash table has a use for."""
     columns = {}
     for name in table:
         cells = table[name].str.strip()
         cells = cells.mask(cells.str.lower().isin(["", "n/a", "nan"]))
+        if name.startswith("Unnamed") and cells.isna().all():  # a separator too many
+            continue
         try:
-            values = pd.to_numeric(cells)
+            values = pd.to_numeric(cells.str.replace(decimal, ".", regex=False))
         except (ValueError, OverflowError):
             values = cells
         is_taken = name in RESERVED_COLUMNS or name == NAVE

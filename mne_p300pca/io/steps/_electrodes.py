@@ -16,8 +16,10 @@ from ...core import (
     read_text,
     warn,
 )
+from ..markers._event_times import read_numbers
 from ..markers._table_file import read_table
 
+_EMPTY = ("", "n/a", "nan")
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 #: The radius of a head in metres: the least, the usual and the most.
 _SMALLEST, _USUAL, _LARGEST = 0.04, 0.095, 0.2
@@ -47,14 +49,17 @@ def add_electrodes(path: Path, signal: Any) -> None:
 
 def _read_places(path: Path, names: list[str]) -> pd.DataFrame:
     """Return x, y and z of the channels that have all three."""
-    table = read_table(path)
+    table = read_table(path).rename(columns=lambda name: str(name).strip().lower())
     if not {"name", "x", "y", "z"} <= set(table):
         raise ValueError("It needs the columns name, x, y and z.")
-    places = table[["x", "y", "z"]].apply(pd.to_numeric, errors="coerce").astype(float)
+    is_empty = table[list("xyz")].map(lambda cell: cell.strip().lower() in _EMPTY)
+    table = table[~is_empty.any(axis=1)]
+    if table.empty:
+        return table
+    places = pd.DataFrame({axis: read_numbers(table[axis]) for axis in "xyz"})
     found = [find_channel(name.strip(), names) for name in table["name"]]
     places.index = [None if index is None else names[index] for index in found]
-    is_placed = np.isfinite(places).all(axis=1) & places.any(axis=1)
-    places = places[is_placed.to_numpy() & places.index.notna()]
+    places = places[places.any(axis=1).to_numpy() & places.index.notna()]
     if places.index.has_duplicates:
         raise ValueError("It lists an electrode twice.")
     return places

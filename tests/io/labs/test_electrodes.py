@@ -221,3 +221,11 @@ def test_channels_on_one_line_get_bars(tmp_path):
     study = study_of(tmp_path, n_permutations=4)[0]
     assert "No channels counted as neighbours" in study.methods
     assert len(p3.viz.plot_scalp_maps(study, show=False).axes[0].patches) == 4
+
+
+def test_a_table_of_electrodes_from_a_spreadsheet(tmp_path):
+    path = write_bids(tmp_path, "sub-1", microvolts())
+    rows = "Name\tX\tY\tZ\nPz\t0,01\t\u22120,07\t0,07\nFz\tn/a\tn/a\tn/a\n"
+    path.with_name("sub-1_electrodes.tsv").write_text(rows, "utf-8")
+    flashes = said(p3.read_flashes, path, target=2)[0]
+    assert np.allclose(flashes.info["chs"][2]["loc"][:3], [0.01, -0.07, 0.07])

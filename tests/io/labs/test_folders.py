@@ -162,3 +162,10 @@ def test_two_spellings_of_a_name_are_one(tmp_path):
     study = study_of(tmp_path, {"rare": "déviant"})[0]
     assert rare_sizes(study) == [WAVE] * 2
     assert set(study.measures["group"]) == {"âgé"}
+
+
+def test_other_columns_have_the_decimal_mark_of_the_times(tmp_path):
+    path = write_bids(tmp_path, "sub-1", microvolts())
+    (tmp_path / "e.csv").write_text("onset;code;rt;\n2,5;1;0,45;\n4,5;2;0,5;\n")
+    table = said(p3.read_flashes, path, target=2, events=tmp_path / "e.csv")[0].metadata
+    assert list(table)[3:] == ["rt"] and table["rt"].tolist() == [0.45, 0.5]
