@@ -4,13 +4,16 @@ Each field is a keyword of the readers and the studies, and a flag of the comman
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 Reference = str | Sequence[str] | None
 Baseline = tuple[float | None, float | None] | None
 Reject = float | Mapping[str, float] | None
+#: From MNE's Raw to Raw.
+Prepare = Callable[[Any], Any] | None
+OCULAR = ("ica", "regression")
 
 
 class Default(float):
@@ -21,6 +24,7 @@ class Default(float):
 class Settings:
     """The steps, in their order. Each default here means that its step is not taken."""
 
+    prepare: Prepare = None
     l_freq: float | None = None
     h_freq: float | None = None
     causal: bool | str = False
@@ -32,6 +36,8 @@ class Settings:
     proj: bool = False
     #: The name of the electrode, or "file" for the one that the file names.
     recorded_reference: str | None = None
+    ocular: str | None = None
+    interpolate: bool = False
     reference: Reference = None
     baseline: Baseline = None
     reject: Reject = None

@@ -11,12 +11,13 @@ from closed_loop import messages, page_speller, select
 from faults import quietly, sessions, stream_of
 from joblib import Parallel, delayed
 from measure import save_table
-from recordings import BUTTONS, DATA, buttons, spellers, splits
+from recordings import BUTTONS, DATA, buttons, iib, spellers, splits
+from scipy import signal
 from scipy.special import expit
 
 import mne_p300pca as p3
 from mne_p300pca.classifiers import undoing
-from mne_p300pca.core import layout_of, log_ratios
+from mne_p300pca.core import distances_between, layout_of, log_ratios, places_of
 
 sys.path.append(str(Path(__file__).parents[2] / "tests"))
 from helpers import miswired  # noqa: E402
@@ -201,7 +202,50 @@ def attending():
     save_table("wiring_attending", rows, columns)
 
 
+def with_alpha(epochs, microvolts, rng):
+    """Add simulated alpha, from three waxing and waning sources at the back."""
+    places = places_of(epochs.info)
+    sources = places[[epochs.ch_names.index(name) for name in ("PO7", "POz", "PO8")]]
+    maps = np.exp(-((distances_between(places, sources) / 0.06) ** 2) / 2)
+    samples = epochs.events[:, :1] - epochs.events[0, 0] + np.arange(len(epochs.times))
+    noise = rng.normal(size=(3, samples.max() + 1))
+    sos = signal.butter(2, (9, 11), "bandpass", fs=epochs.info["sfreq"], output="sos")
+    alpha = maps @ signal.sosfiltfilt(sos, noise)
+    alpha *= 1e-6 * microvolts / alpha.std(axis=1).max()
+    return epochs.get_data() + alpha[:, samples].swapaxes(0, 1)
+
+
+def drowsy():
+    """Train on five of IIb's runs, and add alpha to the sixth, or to those five."""
+    epochs = iib()[0]
+    y = epochs.metadata["target"].to_numpy()
+    runs = epochs.metadata["run"].to_numpy()
+    rng = np.random.default_rng(0)
+    rows = []
+    for run in np.unique(runs):
+        known, new = epochs[runs != run], epochs[runs == run]
+        model = p3.P300Classifier().fit(known, y[runs != run])
+        for size in (15, 20, 30):
+            drowsing = with_alpha(new, size, rng)
+            other = p3.P300Classifier(sfreq=240).fit(
+                with_alpha(known, size, rng), y[runs != run]
+            )
+            for case, faults in (
+                ("Alpha in use", model.wiring_faults(drowsing)),
+                ("Alpha in training alone", other.wiring_faults(new.get_data())),
+                ("Alpha in use, and a tripled gain", model.wiring_faults(3 * drowsing)),
+            ):
+                kinds = {fault.kind for fault in faults}
+                rows.append((case, 1, "gain" in kinds, bool(kinds - {"gain"})))
+    columns = ["Case", "Runs", "A gain is named", "Another fault is named"]
+    table = pd.DataFrame(rows, columns=columns).groupby("Case", sort=False).sum()
+    save_table("wiring_alpha", table.reset_index())
+
+
+PARTS = [attending, at_rest, drowsy]
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    attending()
-    at_rest()
+    for part in PARTS:
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()

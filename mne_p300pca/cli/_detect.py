@@ -42,7 +42,10 @@ def detect(args: Namespace, say: Say) -> None:
         verdict = detect_p300(epochs, model=model)
         figures: dict[str, Any] = verdict.to_dict()
         lines = [str(verdict)]
-        figure = viz.plot_erp(epochs, picks=verdict.channel, show=False)
+        shown = epochs[verdict.measured]
+        figure = viz.plot_erp(shown, picks=verdict.channel, show=False)
+        if verdict.found:
+            figure.axes[0].axvline(verdict.latency, color="0.4", lw=0.8, ls=":")
     else:
         table = find_attended(epochs, by, model=model)
         rows = table.reset_index(names="candidate").to_dict("records")

@@ -34,6 +34,8 @@ def erp(args: Namespace, say: Say) -> None:
             fraction=args.fraction,
             differences=args.difference,
             min_trials=args.min_trials,
+            max_interpolated=args.max_interpolated,
+            max_removed=args.max_removed,
             factors=factors,
             n_permutations=args.permutations,
             output=folder,

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from .._settings import DECODING, WINDOW, Settings
+from .._settings import DECODING, OCULAR, WINDOW, Settings
 
 #: The default of an option for which None is a value.
 NOT_GIVEN = object()
@@ -48,6 +48,8 @@ def add_filter(parser: argparse.ArgumentParser, usual: Settings = DECODING) -> N
         metavar="CHANNEL",
         help="add the electrode that was recorded against, or file for the file's own",
     )
+    add("--ocular", choices=OCULAR, help="correct the EEG for blinks and saccades")
+    add("--interpolate", action="store_true", help="replace the bad channels")
     add("--reference", nargs="+", metavar="CHANNEL", help="average, or some channels")
     add(
         "--baseline",
@@ -63,6 +65,7 @@ def add_filter(parser: argparse.ArgumentParser, usual: Settings = DECODING) -> N
         metavar="UV",
         help="drop epochs whose range is above so many microvolts",
     )
+    add("--reject-eog", type=microvolts, metavar="UV", help="the same for the EOG")
     add(
         "--decim",
         type=factor_or_auto,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from sklearn.pipeline import make_pipeline
 
-from .._settings import DECODING, FILTER, SETTINGS, WINDOW, Settings
+from .._settings import DECODING, FILTER, OCULAR, SETTINGS, WINDOW, Settings
 from ..classifiers import BLDA, P300Classifier
 from ..core import (
     AVERAGE,
@@ -39,9 +39,11 @@ Say = Callable[[str], None]
 MODEL_OPTIONS = (*FILTER, *WINDOW, "baseline")
 LABEL_OPTIONS = ("text", "layout", "target", "nontarget", "n_repetitions")
 FILE_OPTIONS = tuple(name for name in FILE_KEYWORDS if name not in LABEL_OPTIONS)
-_KEYWORD = re.compile(
-    rf"\b({'|'.join(FILE_KEYWORDS + SETTINGS)}|task|groups|min_trials|by)=( \(--\w+\))?"
-)
+_OF_STUDIES = ("task", "groups", "min_trials", "by", "max_interpolated", "max_removed")
+_FLAGGED = [
+    name for name in FILE_KEYWORDS + SETTINGS + _OF_STUDIES if name != "prepare"
+]
+_KEYWORD = re.compile(rf"\b({'|'.join(_FLAGGED)})=( \(--\w+\))?")
 
 
 def language_from(args: argparse.Namespace) -> "LanguageModel | None":
@@ -90,7 +92,11 @@ def reader_options(args: argparse.Namespace) -> dict[str, Any]:
         options["text"] = args.text[0]
     options["delay"] = args.delay or None
     said = {name: value for name, value in options.items() if value is not None}
-    return said | given(args, *SETTINGS)
+    said |= given(args, *SETTINGS)
+    if "reject_eog" in args:
+        eeg = {"eeg": said["reject"]} if "reject" in said else {}
+        said["reject"] = eeg | {"eog": args.reject_eog}
+    return said
 
 
 def trained_with(model: P300Classifier) -> Settings:
@@ -110,7 +116,12 @@ def trained_with(model: P300Classifier) -> Settings:
     # A baseline that was cropped away cannot be taken from the model's window.
     if signature.baseline and signature.baseline[0] >= signature.tmin - 1e-6:
         settings = settings.updated(baseline=signature.baseline)
-    return replace(settings, proj=bool(projectors))
+    return replace(
+        settings,
+        proj=bool(projectors),
+        ocular=next((name for name in OCULAR if name in signature.corrections), None),
+        interpolate="interpolate" in signature.corrections,
+    )
 
 
 def estimator_from(args: argparse.Namespace) -> Any:
@@ -128,6 +139,7 @@ def estimator_from(args: argparse.Namespace) -> Any:
 def as_flags(text: str) -> str:
     """Make a message name the command line's options, not Python's keywords."""
     text = text.replace('decim="auto"', "--decim auto")
+    text = re.sub(r"ocular='(\w+)'", r"--ocular \1", text)
     return _KEYWORD.sub(lambda match: "--" + match[1].replace("_", "-"), text)
 
 

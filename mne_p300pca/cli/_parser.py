@@ -284,6 +284,20 @@ def _add_measures(parser: argparse.ArgumentParser) -> None:
     )
     add("--min-trials", type=int, metavar="N", help="leave out people with fewer (6)")
     add(
+        "--max-interpolated",
+        type=float,
+        default=0.2,
+        metavar="P",
+        help="leave out people with a larger share of bad channels (0.2)",
+    )
+    add(
+        "--max-removed",
+        type=int,
+        default=4,
+        metavar="N",
+        help="leave out people with more ocular components (4)",
+    )
+    add(
         "--factors",
         nargs="?",
         type=int,

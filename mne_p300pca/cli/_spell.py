@@ -29,6 +29,7 @@ from ..core import (
     below_chance,
     check_number,
     collect_problems,
+    corrections_in_words,
     descriptions_of,
     is_speller,
     lit_matrix,
@@ -134,6 +135,11 @@ def train(args: Namespace, say: Say) -> None:
         )
     model.save(args.output, overwrite=args.overwrite)
     say(f"Wrote {args.output}, trained on {len(epochs)} flashes.")
+    if corrections := model.signature_.corrections:
+        say(
+            f"The EEG had {corrections_in_words(corrections)}. So the model is for "
+            "recordings: the live speller cannot use it."
+        )
     trained = model.to_stored().trained
     table = epochs.metadata
     say(f"Held-out AUC: {model.auc_:.3f}, where guessing gives 0.5.")

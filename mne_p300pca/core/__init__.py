@@ -148,8 +148,24 @@ from .signals._epochs import (
     time_order,
     with_delay,
 )
+from .signals._eyes import (
+    NO_EYES,
+    EyeMovements,
+    eog_channels,
+    eye_traces,
+    find_eye_movements,
+)
 from .signals._filters import LIVE, Band
-from .signals._notes import is_simulated, note_simulated
+from .signals._notes import (
+    CORRECTIONS,
+    corrections_in_words,
+    is_ocular_corrected,
+    is_simulated,
+    note_correction,
+    note_simulated,
+    noted_corrections,
+)
+from .signals._places import distances_between, is_at_the_eyes, is_frontal, places_of
 from .signals._quality import (
     CLIPPED_SHARE,
     CONTACT_BAND,

@@ -3,6 +3,7 @@
 from ._methods import evaluation_methods, study_methods
 from .person._condensed import condensed
 from .person._evaluate import Evaluation, evaluate, labelled, make_folds, targets_of
+from .person._eyes import classes_of
 from .person._groups import people_in
 from .person._response import Response, find_response
 from .person._trials import fit_trials, trial_table

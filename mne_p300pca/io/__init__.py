@@ -24,6 +24,7 @@ from .loading._sentences import in_ms, preprocessing_sentences
 from .loading._trials import Needs, Trials
 from .markers._choice import matches
 from .people._aligning import at_times, named, shared_channels, shared_times
+from .people._artefacts import artefact_columns
 from .people._finding import find_groups, find_people
 from .people._loading import check_options, find_copies, load_person
 from .people._running import Job, run_people
@@ -31,6 +32,7 @@ from .people._storing import PersonRecord
 from .recording._parts import parts_of
 from .results._folder import ResultsFolder, results_in
 from .results._list import STORE
+from .steps._sessions import ENTITIES
 
 __all__ = [
     "Description",

@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import pandas as pd
 
-from .._settings import DECODING, WINDOW, Baseline, Reference, Reject, Settings
+from .._settings import DECODING, WINDOW, Baseline, Prepare, Reference, Reject, Settings
 from ..core import (
     Description,
     LayoutLike,
@@ -70,6 +70,9 @@ def read_flashes(
     eog: Picks | None = None,
     session: str | int | None = None,
     acquisition: str | int | None = None,
+    ocular: str | None = None,
+    interpolate: bool = False,
+    prepare: Prepare = None,
     verbose: Verbose = None,
 ) -> SliceableEpochs:
     """Read recordings, filter them, and cut an epoch for each flash.
@@ -132,7 +135,8 @@ def read_flashes(
         ``(None, 0)`` is all before the flash, and needs a ``tmin`` below 0.
     reject : dict | float | None
         Then drop the epochs whose range on a good channel is above this, in volts, as
-        ``{"eeg": 100e-6}`` does in MNE. A number is the limit for EEG.
+        ``{"eeg": 100e-6}`` does in MNE. A number is the limit for EEG, and the key
+        ``"eog"`` has that for the EOG.
     decim : int | "auto"
         Keep only every so many samples of each filtered epoch, which never exists at
         the full rate. The rate must stay at least three times ``h_freq``. ``"auto"``
@@ -147,6 +151,15 @@ def read_flashes(
         The channels at the eyes, where the file does not say. They are no EEG.
     session, acquisition : str | int | None
         Read only this one, by BIDS' names of the files or a column of saved epochs.
+    ocular : "ica" | "regression" | None
+        Correct the EEG for blinks and saccades, before ``reference``. ICA needs 8
+        channels, and regression an EOG channel. See :doc:`/eyes`.
+    interpolate : bool
+        Then replace the EEG channels that are marked or found bad, by spherical
+        splines.
+    prepare : callable | None
+        Your own function from ``Raw`` to ``Raw``. It gets each file before the filter,
+        and must keep its rate and its samples.
     verbose : bool | str | int | None
         MNE's logging level.
 
@@ -226,7 +239,8 @@ def inspect(
         MNE's logging level.
     **options
         The other keywords of ``read_flashes``, but for those of the filter, and
-        ``decim``, ``proj``, the references, ``baseline`` and ``reject``.
+        ``decim``, ``proj``, the references, the corrections, ``baseline`` and
+        ``reject``.
 
     Returns
     -------

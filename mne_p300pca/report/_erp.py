@@ -9,6 +9,7 @@ import pandas as pd
 from .. import viz
 from ..core import PathLike, check_choice, check_writable
 from ..erp import ERPStudy, column_of, contrasts_in_units, measures_in_units, unit_of
+from ._artefacts import add_artefacts
 from ._page import Page, versions
 
 _TITLE = "ERP study"
@@ -112,6 +113,8 @@ def erp_page(study: ERPStudy, title: str = _TITLE, figures: str | None = None) -
     if "mean_amplitude_sme" in study.measures:  # averages have none
         _add_quality(page, study)
     _add_people(page, study)
+    if "mean_amplitude_sme" in study.measures:
+        add_artefacts(page, study.people)
     page.text("Methods", [study.methods, versions()])
     return page
 
@@ -129,6 +132,7 @@ def erp_lines(study: ERPStudy) -> list[str]:
             f"{len(warned)} of them had warnings, which are in the table of people. "
             f"Those of {first['person']}: {shorten(first['warnings'], 400)}"
         )
+    lines += study.advice
     table = contrasts_in_units(study).dropna(subset="p_value")
     for row in table[
         table["measure"].isin(["mean_amplitude", "area_latency"])

@@ -12,6 +12,7 @@ import numpy as np
 from .. import viz
 from ..classifiers import P300Classifier
 from ..core import (
+    NO_EYES,
     Band,
     PathLike,
     Verbose,
@@ -19,6 +20,7 @@ from ..core import (
     check_writable,
     data_channels,
     descriptions_of,
+    find_eye_movements,
     flat_channels,
     is_simulated,
     log_level,
@@ -28,6 +30,7 @@ from ..core import (
 )
 from ..evaluation import (
     Evaluation,
+    classes_of,
     evaluate,
     evaluation_methods,
     find_response,
@@ -108,6 +111,7 @@ def _add_findings(page: Page, epochs: mne.BaseEpochs, result: Evaluation) -> lis
         summary.insert(0, "This EEG is simulated.")
     page.text("Summary", summary)
     _add_reading(page, epochs)
+    _add_eyes(page, epochs)
     _add_repairs(page, epochs)
     _add_responses(page, epochs, [response.best_channel, response.channel])
     add_trials(page, epochs, response)
@@ -127,6 +131,12 @@ def _add_reading(page: Page, epochs: mne.BaseEpochs) -> None:
                 "their markers. A peak outside the shaded stretch means that the "
                 "markers or the labels are out of step with the EEG.",
             )
+
+
+def _add_eyes(page: Page, epochs: mne.BaseEpochs) -> None:
+    eyes = find_eye_movements(epochs)
+    counts = NO_EYES if eyes is None else eyes.in_words(classes_of(targets_of(epochs)))
+    page.text("Blinks and saccades", [counts])
 
 
 def _add_repairs(page: Page, epochs: mne.BaseEpochs) -> None:

@@ -13,6 +13,7 @@ from scipy import stats
 from .. import viz
 from ..core import PathLike, check_writable, holm
 from ..evaluation import study_methods
+from ._artefacts import add_artefacts
 from ._page import Page, versions
 
 _METHODS = "^auc_(?!across$)"
@@ -28,6 +29,7 @@ _SHOWN = {
     "accuracy_1": ("Right from 1 repetition", "{:.0%}"),
     "accuracy_5": ("Right from 5 repetitions", "{:.0%}"),
     "p300_found": ("P300 found", "{}"),
+    "p300_kind": ("Kind of wave", "{}"),
     "p300_p_value": ("p of a response", "{:.2g}"),
     "p300_channel": ("Peak channel", "{}"),
     "p300_amplitude_uv": ("Peak amplitude (µV)", "{:.1f}"),
@@ -112,10 +114,11 @@ def study_page(
         "People",
         study,
         _SHOWN,
-        "The peak is the clearest positive difference, unless a negative one is far "
-        "clearer: then the response counts as no P300. The latency's spread is given "
+        "A response counts as a P300 only if it has a P300's time and place, and does "
+        "not come from the eyes. The latency's spread is given "
         "only for a P300 whose single trials are strong enough to tell it.",
     )
+    add_artefacts(page, study)
     for column, name in (("error", "Set aside or failed"), ("warnings", "Warnings")):
         if len(told := study[study[column].notna() & (study[column] != "")]):
             page.table(name, told[["person", column]].to_numpy())

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core import (
+    CORRECTIONS,
     LIVE,
     Array,
     Band,
@@ -25,7 +26,9 @@ from ._filter import FittedFilter, MatchedFilter
 from ._repair import FEWEST_BINS, ChannelModel
 
 FORMAT = "mne-p300pca classifier"
-VERSION = 4
+VERSION = 5
+#: A model of uncorrected EEG is written in this format, which more releases can read.
+_WITHOUT_CORRECTIONS = 4
 MAX_BYTES = 64 * 2**20
 #: More numbers than the largest file has room for, as they are written.
 _MAX_COST = 4_000_000
@@ -50,16 +53,20 @@ def write_model(path: Path, stored: StoredModel, overwrite: bool) -> None:
     if stored.signature.sfreq is None:
         raise ValueError("A model file holds the rate: fit on Epochs, or set sfreq=.")
     layout = stored.layout
-    model = {
+    model: dict[str, Any] = {
         "signature": asdict(stored.signature),
         "classes": stored.classes,
         **asdict(stored.trained),
         "layout": layout and layout_to_fields(layout),
     }
+    if not stored.signature.corrections:
+        del model["signature"]["corrections"]
     model = json.loads(json.dumps(model, default=lambda array: array.tolist()))
     document = {
         "format": FORMAT,
-        "format_version": VERSION,
+        "format_version": VERSION
+        if stored.signature.corrections
+        else _WITHOUT_CORRECTIONS,
         "sha256": _checksum(model),
         "model": model,
     }
@@ -85,7 +92,7 @@ def read_model(path: Path) -> StoredModel:
             f"It has the newer format version {version}, and this release reads up to "
             f"{VERSION}: upgrade mne-p300pca."
         )
-    if version not in (1, 2, 3, 4) or document.get("sha256") != _checksum(
+    if version not in (1, 2, 3, 4, 5) or document.get("sha256") != _checksum(
         document.get("model")
     ):
         raise ValueError("It is damaged: its version or its checksum is wrong.")
@@ -136,6 +143,9 @@ def _parse_signature(fields: dict[str, Any]) -> Signature:
         start, stop = parsed["baseline"] = tuple(fields["baseline"])
         check_number("baseline", start, -60, 60)
         check_number("baseline", stop, start, 60)
+    parsed["corrections"] = tuple(fields.get("corrections", ()))
+    if not set(parsed["corrections"]) <= set(CORRECTIONS):
+        raise ValueError("corrections names an unknown step")
     return Signature(**(fields | parsed))
 
 

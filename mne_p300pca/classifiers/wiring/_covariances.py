@@ -1,19 +1,22 @@
 """How the channels vary together, in training and now, and how far that differs."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ...core import Array, inverse_scale
-from ..matched._filter import MatchedFilter, standardise
+from ..matched._filter import BIN_RATE, MatchedFilter, standardise
 from ..matched._noise import Design
 from ..matched._repair import ChannelModel
 from ..matched._screening import screen
 
 #: Keeps the correlations invertible, as under an average reference.
 _RIDGE = 0.01
+#: The alpha rhythm in Hz, with room for the blur of a short epoch's spectrum.
+_ALPHA = (6.5, 14.5)
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Covariances:
     #: Of the bins, where slow waves count most, and of the steps between them.
     slow: Array
     fast: Array
+    #: Like ``slow``, with each channel's alpha rhythm taken out. A model has none.
+    beside_alpha: Array | None = None
 
     @classmethod
     def of_training(cls, matched: MatchedFilter) -> Self | None:
@@ -40,7 +45,9 @@ class Covariances:
         deviation = np.median(np.abs(X - centre[:, None]), axis=(0, 2))
         span = 1.4826 * Design.clip * deviation * sound.channels
         standardise(X, centre, inverse_scale(span))
-        return cls._in_units(ChannelModel.fit(X), span)
+        whole = cls._in_units(ChannelModel.fit(X), span)
+        kept = np.sqrt(_share_beside_alpha(X))
+        return replace(whole, beside_alpha=whole.slow * np.outer(kept, kept))
 
     @classmethod
     def _in_units(cls, model: ChannelModel, span: Array) -> Self:
@@ -54,12 +61,15 @@ class Covariances:
 
     def mixed(self, matrix: Array) -> Self:
         """Return those of other channels, each a row of weights on these."""
-        return type(self)(matrix @ self.slow @ matrix.T, matrix @ self.fast @ matrix.T)
+        return self._changed(lambda each: matrix @ each @ matrix.T)
 
     def of(self, channels: Array) -> Self:
         """Return those of some channels."""
-        block = np.ix_(channels, channels)
-        return type(self)(self.slow[block], self.fast[block])
+        return self._changed(lambda each: each[np.ix_(channels, channels)])
+
+    def _changed(self, change: Callable[[Array], Array]) -> Self:
+        beside = None if self.beside_alpha is None else change(self.beside_alpha)
+        return type(self)(change(self.slow), change(self.fast), beside)
 
     def is_nearer_than(self, other: Self, usual: Self) -> bool:
         """Tell whether these fit the usual ones better than some others do."""
@@ -83,6 +93,15 @@ class Covariances:
         own = np.diag(self.fast)
         variances = own[first] + own[second] + 2 * sign * self.fast[first, second]
         return variances.clip(min=1e-9 * own.mean())
+
+
+def _share_beside_alpha(X: Array) -> Array:
+    """Return the share of each channel's power that lies outside the alpha band."""
+    n_bins = X.shape[2]
+    power = np.abs(np.fft.fft(np.tanh(X / 2) * np.hanning(n_bins + 2)[1:-1])) ** 2
+    freqs = np.abs(np.fft.fftfreq(n_bins, 1 / BIN_RATE))
+    beside = (freqs < _ALPHA[0]) | (freqs > _ALPHA[1])
+    return power[..., beside].sum(axis=(0, 2)) * inverse_scale(power.sum(axis=(0, 2)))
 
 
 def unlikeness(usual: Covariances, now: Covariances) -> float:

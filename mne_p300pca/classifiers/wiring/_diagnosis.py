@@ -37,6 +37,12 @@ _SHARED_CHANGE = 5.0
 #: show in the slow waves too, which tense muscles leave alone.
 _OTHER_GAIN = 2.1
 _OTHER_SLOW_GAIN = 1.5
+#: Drowsiness raises the alpha rhythm alone. So the rest of the spectrum, by itself,
+#: must have grown beyond so many times the whole of training.
+_OTHER_GAIN_BESIDE_ALPHA = 1.3
+#: A model does not know its own alpha. If that has gone, the fast waves fall further
+#: than the slow ones, which a lower gain does not do by more than this factor.
+_SAME_FALL = 1.35
 #: A gain changes no correlation. Below this one, it cannot be told from noise.
 _RELATED = 0.3
 #: The most divergence of a single channel whose gain has changed.
@@ -153,27 +159,36 @@ def _gains(usual: Covariances, now: Covariances, names: list[str]) -> list[Wirin
     """Return the gain of all channels, and of single ones, where it has changed."""
     fast = now.sizes / usual.sizes
     slow = np.sqrt(np.diag(now.slow) / np.diag(usual.slow))
+    own = now.slow if now.beside_alpha is None else now.beside_alpha
+    beside = np.sqrt(np.diag(own) / np.diag(usual.slow))
     closest = np.abs(np.triu(usual.correlation, 1) + np.tril(usual.correlation, -1))
     is_related = closest.max(axis=1) > _RELATED
     faults = []
     factor = float(np.median(fast))
     is_alike = is_related.mean() > 0.5 and unlikeness(usual, now) < _UNLIKE
-    if is_alike and _is_gain(factor, np.median(slow)):
+    if is_alike and _is_gain(factor, np.median(slow), np.median(beside)):
         faults.append(WiringFault("gain", (), True, factor))
     if len(names) < 3:
         return faults
     fast, slow = fast / factor, slow / np.median(slow)
+    beside = beside / np.median(beside)
     for row in np.flatnonzero(is_related).tolist():
         if (
-            _is_gain(fast[row], slow[row])
+            _is_gain(fast[row], slow[row], beside[row])
             and divergence_due_to([row], usual, now) < _SAME_SHAPE
         ):
             faults.append(WiringFault("gain", (names[row],), True, float(fast[row])))
     return faults
 
 
-def _is_gain(fast: float, slow: float) -> bool:
-    """Tell whether the growth of fast and of slow waves shows another gain."""
+def _is_gain(fast: float, slow: float, beside_alpha: float) -> bool:
+    """Tell whether the waves have grown or shrunk across the spectrum."""
     if fast < 1:
-        fast, slow = 1 / fast, 1 / slow
-    return bool(fast > _OTHER_GAIN and slow > _OTHER_SLOW_GAIN)
+        fast, slow, beside_alpha = 1 / fast, 1 / slow, 1 / beside_alpha
+        if fast > _SAME_FALL * slow:
+            return False
+    return bool(
+        fast > _OTHER_GAIN
+        and slow > _OTHER_SLOW_GAIN
+        and beside_alpha > _OTHER_GAIN_BESIDE_ALPHA
+    )

@@ -6,6 +6,7 @@ import mne
 
 from ..flashes._record import stored_record
 from ..signals._filters import Band
+from ..signals._notes import corrections_in_words
 from ..support._problems import warn
 from ._signature import Signature
 
@@ -27,6 +28,15 @@ def warn_if_prepared_otherwise(
             f"The filter of these signals ({got.band}) is not that of fit "
             f"({fitted.band}), so the results can be much worse. Give both the same "
             "l_freq=, h_freq= and causal=.",
+        )
+    # Interpolation is left aside: another recording may have no bad channel.
+    had, has = ([c for c in s.corrections if c != "interpolate"] for s in (fitted, got))
+    if had != has:
+        warn(
+            "unlike_training",
+            f"The signals of fit had {corrections_in_words(had)}, and these have "
+            f"{corrections_in_words(has)}, so the results can be worse. Give both the "
+            "same ocular= and prepare=.",
         )
     # A model that does not know its reference is too old to know its baseline.
     if fitted.reference and (_has_baseline(got) != _has_baseline(fitted)):

@@ -14,6 +14,7 @@ from ..signals._channels import Picks, data_channels, find_channel, pick_channel
 from ..signals._clock import same_rate
 from ..signals._epochs import epochs_like, is_epochs_list, loaded, stack_epochs
 from ..signals._filters import Band
+from ..signals._notes import noted_corrections
 from ..signals._reference import reference_of
 from ..support._arrays import Array, listed
 from ..support._checks import check_number
@@ -198,6 +199,7 @@ def _from_epochs(
         Band.of(epochs.info),
         reference,
         epochs.baseline and (float(epochs.baseline[0]), float(epochs.baseline[1])),
+        noted_corrections(epochs.info),
     )
     return Batch(data, signature, epochs, tuple(bad))
 

@@ -24,6 +24,8 @@ class Signature:
     reference: str | None = None
     #: The stretch whose mean MNE subtracted from each epoch, in seconds.
     baseline: tuple[float, float] | None = None
+    #: Which of ``CORRECTIONS`` the signal had.
+    corrections: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:

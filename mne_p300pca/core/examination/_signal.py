@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..flashes._record import record_of
 from ..signals._channels import data_channels, voltage_channels
+from ..signals._places import distances_between, places_of
 from ..signals._quality import (
     CONTACT_BAND,
     MOST_BAD,
@@ -26,6 +27,14 @@ from ..support._problems import warn
 #: A channel's typical amplitude is that of about so many epochs.
 _N_JUDGED = 24
 _MOST_LISTED = 12
+#: In a cap of so many channels, one is compared with the median of its nearest, if
+#: those are within so many metres.
+_LEAST_DENSE = 16
+_N_NEIGHBOURS = 4
+_NEAR = 0.07
+#: It is bad if it differs from them by so many times their size, and by as many times
+#: the usual difference. The second spares a channel beside the reference.
+_UNLIKE = 3.0
 
 
 def flat_channels(epochs: mne.BaseEpochs, spreads: Array | None = None) -> pd.DataFrame:
@@ -54,19 +63,55 @@ def bad_channels(epochs: mne.BaseEpochs, flat: pd.DataFrame) -> dict[str, str]:
     if is_plausible(sizes.median()):
         for name, size in sizes[sizes > NOISY].items():
             found.setdefault(name, f"noisy, at {1e6 * size:.0f} µV")
+        for name, factor in _unlike_neighbours(epochs).items():
+            found.setdefault(
+                name, f"unlike its neighbours, by {factor:.0f} times their size"
+            )
     return found
 
 
-def warn_of_channels(faults: Mapping[str, str], where: str = "") -> None:
+def _unlike_neighbours(epochs: mne.BaseEpochs) -> dict[str, float]:
+    """Find the channels of a dense cap that their neighbours do not follow.
+
+    The skull blurs the brain's waves and the eyes', so that only an electrode's own
+    fault stays in one channel.
+    """
+    places = places_of(epochs.info)
+    rows = mne.pick_types(epochs.info, eeg=True)
+    rows = rows[np.isfinite(places[rows, 0])]
+    if len(rows) < _LEAST_DENSE:
+        return {}
+    distances = distances_between(places[rows], places[rows])
+    nearest = np.argsort(distances, axis=1)[:, 1 : _N_NEIGHBOURS + 1]
+    is_surrounded = np.take_along_axis(distances, nearest, 1)[:, -1] < _NEAR
+    every = len(epochs) // _N_JUDGED + 1, None, len(epochs.times) // 64 + 1
+    some = epochs.get_data(copy=False)[tuple(slice(None, None, n) for n in every)]
+    some = some[:, rows] - some[:, rows].mean(axis=2, keepdims=True)
+    apart = np.median((some - np.median(some[:, nearest], axis=2)).std(axis=2), axis=0)
+    around = np.median(np.median(some.std(axis=2), axis=0)[nearest], axis=1)
+    is_odd = (apart > _UNLIKE * np.median(apart)) & (apart > _UNLIKE * around)
+    return {
+        epochs.ch_names[rows[k]]: float(apart[k] / around[k])
+        for k in np.flatnonzero(is_odd & is_surrounded & (around > 0))
+    }
+
+
+def warn_of_channels(
+    faults: Mapping[str, str], where: str = "", will_interpolate: bool = False
+) -> None:
     """Name some bad channels, each with its fault."""
     if faults:
         parts = [f"{name} is {fault}" for name, fault in faults.items()]
         if len(parts) > _MOST_LISTED:
             parts[_MOST_LISTED:] = [f"and {len(parts) - _MOST_LISTED} more are bad"]
+        advice = (
+            "leave such a channel out with exclude=, or replace it with interpolate="
+        )
+        if will_interpolate:
+            advice = "such a channel is interpolated"
         warn(
             "bad_channel",
-            f"{where}{'; '.join(parts)}. Unless it is the reference, leave such a "
-            "channel out with exclude=, or mark it bad.",
+            f"{where}{'; '.join(parts)}. Unless it is the reference, {advice}.",
             channels=faults,
         )
 

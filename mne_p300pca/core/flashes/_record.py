@@ -45,6 +45,23 @@ class Record:
     #: The channels that the loader took as the reference, and those marked bad.
     reference_channels: list[str] = field(default_factory=list)
     bad_reference: list[str] = field(default_factory=list)
+    #: The method of ocular correction, and what it did: the EOG channels that were
+    #: regressed out, or how many components ICA found and removed.
+    ocular: str | None = None
+    ocular_channels: list[str] = field(default_factory=list)
+    n_components: int = 0
+    n_removed: int = 0
+    #: The channels that were interpolated, and the EEG channels in all.
+    interpolated: list[str] = field(default_factory=list)
+    n_eeg: int = 0
+    #: The name of the user's function that prepared the continuous signal.
+    prepared_by: str | None = None
+    #: The channels that show the eyes, if they were looked for. For each condition, its
+    #: epochs, blinks and saccades before any correction or rejection.
+    eye_channels: list[str] | None = None
+    eye_counts: dict[str, list[int | None]] = field(default_factory=dict)
+    #: How the conditions differ in those, in the epochs that were kept uncorrected.
+    eye_difference: str | None = None
     #: The largest range that was kept, for each type of channel.
     reject: dict[str, float] = field(default_factory=dict)
     #: The epochs that were kept, and how many were dropped for each reason.

@@ -148,6 +148,18 @@ def add_positions(info: mne.Info) -> None:
         info.set_montage(_montage(), on_missing="ignore", verbose="error")
 
 
+def standard_place(name: str) -> np.ndarray:
+    """Return the position of a 10-05 name in the head frame, and NaN for another."""
+    return _standard_places().get(standard_name(name), np.full(3, np.nan))
+
+
+@cache
+def _standard_places() -> dict[str, np.ndarray]:
+    info = mne.create_info(_montage().ch_names, 1.0, "eeg")
+    info.set_montage(_montage(), verbose="error")
+    return {channel["ch_name"]: channel["loc"][:3] for channel in info["chs"]}
+
+
 def has_position(info: mne.Info) -> np.ndarray:
     """Tell which channels have a position."""
     xyz = np.array([channel["loc"][:3] for channel in info["chs"]])

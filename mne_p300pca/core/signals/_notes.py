@@ -4,6 +4,7 @@ They are written to ``info["description"]``, and read from it, only here.
 """
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import mne
@@ -14,6 +15,14 @@ _FILTER = re.compile(
     r"mne_p300pca filter: (None|[\d.e+-]+) to (None|[\d.e+-]+) Hz, "
     r"(causal|live|zero-phase)(?:, within ([\d.e+-]+) to ([\d.e+-]+) Hz)?"
 )
+#: Steps that the samples do not show, and that a live stream does not get.
+CORRECTIONS = {
+    "ica": "ocular correction by ICA",
+    "regression": "ocular correction by regression",
+    "interpolate": "interpolation of bad channels",
+    "prepare": "a function of the user's (prepare=)",
+}
+_CORRECTED = "mne_p300pca correction: {}."
 
 
 class FilterNote(NamedTuple):
@@ -58,6 +67,29 @@ def noted_filter(info: mne.Info, *, narrowed: bool = True) -> FilterNote | None:
 def _edges(note: FilterNote, info: mne.Info) -> tuple[float, float]:
     """Return the highpass and lowpass that MNE states after only this filter."""
     return note.l_freq or 0.0, note.h_freq or info["sfreq"] / 2
+
+
+def note_correction(info: mne.Info, name: str) -> None:
+    """Record one of the ``CORRECTIONS``."""
+    if name not in noted_corrections(info):
+        text = f"{_CORRECTED.format(name)} {info['description'] or ''}"
+        info["description"] = text.strip()
+
+
+def noted_corrections(info: mne.Info) -> tuple[str, ...]:
+    """Return those of the ``CORRECTIONS`` that were recorded."""
+    text = info["description"] or ""
+    return tuple(name for name in CORRECTIONS if _CORRECTED.format(name) in text)
+
+
+def is_ocular_corrected(info: mne.Info) -> bool:
+    """Tell whether this package has corrected a signal for the eyes."""
+    return not {"ica", "regression"}.isdisjoint(noted_corrections(info))
+
+
+def corrections_in_words(names: Iterable[str]) -> str:
+    """Name some of the ``CORRECTIONS``."""
+    return " and ".join(CORRECTIONS[name] for name in names) or "no correction"
 
 
 def note_simulated(info: mne.Info, what: str) -> None:

@@ -22,6 +22,7 @@ ProblemCode = Literal[
     # The signal
     "bad_channel",
     "channel_recovered",
+    "eyes",
     "implausible_epochs",
     "most_channels_bad",
     "not_eeg",

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core import Array, SliceableEpochs, add_positions, shown_unit, warn
 from ...io import at_times, find_copies, shared_channels, shared_times
+from ._artefacts import Limits
 from ._person import ERPRecord
 from ._plan import Plan
 
@@ -88,7 +89,11 @@ def least_trials(records: list[ERPRecord], given: int | None) -> int:
 
 
 def reasons_to_leave_out(
-    records: list[ERPRecord], groups: dict[str, str] | None, plan: Plan, least: int
+    records: list[ERPRecord],
+    groups: dict[str, str] | None,
+    plan: Plan,
+    least: int,
+    limits: Limits,
 ) -> list[str]:
     """Give each person the reason that they are left out, or an empty one."""
     picked = Counter(frozenset(each.picked) for each in records if each.picked)
@@ -102,6 +107,8 @@ def reasons_to_leave_out(
     def reason(record: ERPRecord) -> str:
         if record.error is not None:
             return record.error
+        if record.steps and (too_much := limits.reason(record.steps)):
+            return too_much
         if groups is not None and record.person not in groups:
             return "No group is given for this person."
         for name, count in zip(plan.conditions, record.n_trials, strict=True):

@@ -4,8 +4,9 @@ from typing import Any
 
 import mne
 
-from ...core import Record, shown_unit
+from ...core import shown_unit
 from ...io import in_ms, preprocessing_sentences
+from ._artefacts import Limits
 from ._clusters import neighbours, unplaced
 from ._group import Sample
 from ._person import ERPRecord, needs_labels
@@ -17,6 +18,7 @@ def methods_paragraph(
     plan: Plan,
     everyone: list[ERPRecord],
     least: int,
+    limits: Limits,
     n_permutations: int,
     factors: Any,
 ) -> str:
@@ -24,6 +26,7 @@ def methods_paragraph(
     sentences = [
         *_preprocessing(sample, everyone, plan),
         *_people(sample, plan, len(everyone), least),
+        *limits.sentences([steps for r in everyone if (steps := r.steps)]),
         *_measures(sample, plan),
         *_quality(sample),
         *_factors(factors),
@@ -33,7 +36,7 @@ def methods_paragraph(
 
 
 def _preprocessing(sample: Sample, everyone: list[ERPRecord], plan: Plan) -> list[str]:
-    records = {r.person: Record(**r.preprocessing) for r in everyone if r.preprocessing}
+    records = {r.person: steps for r in everyone if (steps := r.steps)}
     analysed = [records.pop(each.person) for each in sample.records]
     sentences = preprocessing_sentences(analysed, list(records.values()))
     if plan.denoiser is not None:

@@ -10,7 +10,7 @@ from ...core import Code, Picks, listed
 from .._scoring import Scoring
 
 #: Changes whenever a stored result would come out otherwise.
-_VERSION = 3
+_VERSION = 4
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,8 @@ class ERPStudy:
     channel_type : str
         MNE's type of the measured channels. Unless it is a voltage, amplitudes are in
         MNE's unit for that type, and the files name theirs.
+    advice : tuple of str
+        The corrections that some people's EEG seems to need.
     """
 
     measures: pd.DataFrame = field(repr=False)
@@ -65,6 +67,7 @@ class ERPStudy:
     methods: str = field(repr=False)
     factors: TemporalPCA | None = None
     channel_type: str = field(default="eeg", repr=False)
+    advice: tuple[str, ...] = field(default=(), repr=False)
 
     def save(self, folder: PathLike, *, overwrite: bool = False) -> None:
         """Write each table as a CSV file in µV and ms, and ``methods.txt``.

@@ -21,9 +21,19 @@ from ...core import (
     log_level,
     warn,
 )
-from ...io import Job, check_options, find_groups, find_people, results_in, run_people
+from ...io import (
+    ENTITIES,
+    Job,
+    artefact_columns,
+    check_options,
+    find_groups,
+    find_people,
+    results_in,
+    run_people,
+)
 from ...pca import TemporalPCA
 from .._scoring import COLUMNS, Scoring
+from ._artefacts import Limits, advise
 from ._clusters import cluster_table
 from ._contrasts import contrast_table
 from ._group import Sample, gather, least_trials, reasons_to_leave_out
@@ -46,6 +56,8 @@ def erp_study(
     fraction: float = 0.5,
     differences: Sequence[tuple[str, str]] | bool | None = None,
     min_trials: int | None = None,
+    max_interpolated: float = 0.2,
+    max_removed: int = 4,
     denoiser: Any = None,
     factors: TemporalPCA | None = None,
     n_permutations: int = 1000,
@@ -88,6 +100,11 @@ def erp_study(
     min_trials : int | None
         A person with fewer trials of any condition is left out. By default 6, unless
         everyone has just one epoch of each: those are taken for averages.
+    max_interpolated : float
+        With ``interpolate=True``, a person with a larger share of bad channels is left
+        out.
+    max_removed : int
+        With ``ocular="ica"``, so is a person who loses more components.
     denoiser : transformer | None
         Is fitted to each person's trials, and applied, such as :class:`SSPRPCA`. One
         that needs labels gets the conditions, so each person's own difference is then
@@ -140,6 +157,7 @@ def erp_study(
     check_number("n_permutations", n_permutations, 0, integer=True)
     if min_trials is not None:
         check_number("min_trials", min_trials, 1, integer=True)
+    limits = Limits(max_interpolated, max_removed)
     with results_in(output, ERPRecord.job) as results:
         folder = None if results is None else results.path
         sources = find_people(people, task, folder)
@@ -154,7 +172,7 @@ def erp_study(
             job = Job(ERPRecord, measure_person, plan, options)
             records = run_people(sources, job, folder, n_jobs)
         study = _analyse(
-            records, known_groups, plan, min_trials, factors, n_permutations
+            records, known_groups, plan, min_trials, limits, factors, n_permutations
         )
         if results is not None:
             results.add(files_of(study))
@@ -166,13 +184,15 @@ def _analyse(
     known_groups: dict[str, str] | None,
     plan: Plan,
     min_trials: int | None,
+    limits: Limits,
     factors: TemporalPCA | None,
     n_permutations: int,
 ) -> ERPStudy:
     """Choose who is analysed, and make the tables."""
     least = least_trials(records, min_trials)
-    reasons = reasons_to_leave_out(records, known_groups, plan, least)
+    reasons = reasons_to_leave_out(records, known_groups, plan, least, limits)
     everyone = _people_table(records, reasons, known_groups, plan)
+    advice = advise({r.person: steps for r in records if (steps := r.steps)})
     _tell_left_out(everyone)
     included = [r for r, reason in zip(records, reasons, strict=True) if not reason]
     _tell_pooled(included)
@@ -201,9 +221,12 @@ def _analyse(
         averages,
         (float(plan.scoring.window[0]), float(plan.scoring.window[1])),
         included[0].picked,
-        methods_paragraph(sample, plan, records, least, n_permutations, factors),
+        methods_paragraph(
+            sample, plan, records, least, limits, n_permutations, factors
+        ),
         factors,
         included[0].channel_type,
+        tuple(advice),
     )
 
 
@@ -231,7 +254,7 @@ def _people_table(
         reason=reasons,
         warnings=[record.warnings for record in records],
         problems=[record.problems for record in records],
-    )
+    ).join(artefact_columns([r.steps for r in records], list(plan.conditions)))
 
 
 def _tell_left_out(people: pd.DataFrame) -> None:
@@ -251,7 +274,7 @@ def _tell_left_out(people: pd.DataFrame) -> None:
 
 
 def _tell_pooled(records: list[ERPRecord]) -> None:
-    for name in ("session", "acquisition"):
+    for name in ENTITIES:
         pooled = {
             r.person: (r.preprocessing or {})["pooled"].get(name) for r in records
         }

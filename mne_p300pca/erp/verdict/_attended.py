@@ -6,7 +6,16 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ...core import Array, Batch, Seed, lit_matrix, one_thread, symbols_of
+from ...core import (
+    NO_EYES,
+    Array,
+    Batch,
+    Seed,
+    lit_matrix,
+    one_thread,
+    symbols_of,
+    warn,
+)
 from .._measure import conditions_in
 from ._detect import (
     detectable_amplitude,
@@ -15,6 +24,7 @@ from ._detect import (
     timed_batch,
 )
 from ._evidence import Evidence
+from ._response import describe_response
 from ._test import ALPHA, ModelEvidence, contrast_of, in_time, p_value_of, shuffles
 
 #: One recording in 20 has a second candidate at 0.05 by luck. It casts doubt on the
@@ -93,9 +103,30 @@ def find_attended(
             )
             for each in members
         ]
+    _warn_of_eyes(batch, family, table, members[best][np.argsort(order)], random_state)
     table["detectable_amplitude"] = sizes
     table["more_trials"] = list(map(more_trials, table["n_trials"], sizes))
     return table.iloc[np.lexsort([-table["evidence"], ~is_best])]
+
+
+def _warn_of_eyes(
+    batch: Batch, family: Evidence, table: pd.DataFrame, members: Array, seed: Seed
+) -> None:
+    """Say if the stimulus that stood out did so by the eyes, or came with them."""
+    for name in table.index[table["attended"]]:
+        response = describe_response(
+            batch, members, family, True, seed, (str(name), "other")
+        )
+        eyes = "" if response.eyes == NO_EYES else response.eyes
+        if response.wave.kind == "ocular":
+            warn(
+                "eyes",
+                f"{name} stood out, but that seems to come from the eyes, and does not "
+                f"show a P300. {eyes}".strip(),
+                channels=[response.evoked.ch_names[response.wave.row]],
+            )
+        elif eyes:
+            warn("eyes", f"{name} stood out, and by the eyes too. {eyes}")
 
 
 def _test_the_rest(

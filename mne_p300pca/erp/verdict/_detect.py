@@ -6,7 +6,6 @@ from typing import Any
 import mne
 import numpy as np
 import pandas as pd
-from scipy.ndimage import gaussian_filter1d
 
 from ...core import (
     Array,
@@ -17,7 +16,6 @@ from ...core import (
     as_sentence,
     check_signal,
     copied_epochs,
-    inverse_scale,
     one_thread,
     read_input,
     read_labels,
@@ -25,24 +23,28 @@ from ...core import (
     warn,
 )
 from ._evidence import Evidence, bump
+from ._response import LEAST_EPOCHS, describe_response
 from ._test import ALPHA, ModelEvidence, contrast_of, in_time, p_value_of, shuffles
 
-#: Where the peak is looked for, in seconds.
-WINDOW = (0.25, 0.7)
 #: A usual P300, in volts at its peak. Its latency and width are in seconds.
 USUAL = 5e-6
 _USUAL_SHAPE = (0.4, 0.07)
 #: A response would "probably" be shown if it is found this often. A real map is never
 #: just one of the family's, which takes a little off.
 _POWER = 0.8
-#: An earlier negative wave is the N200, which comes with a P300 and is no inverted one.
-_AFTER_N200 = 0.3
-#: A positive peak is clear from so many standard errors on.
-_CLEAR = 4.0
-#: A negative peak names the response if it is so many times as clear as a positive one
-#: that is not clear, or as one that is.
-_CLEARER = (1.5, 3.0)
-_LEAST_EPOCHS = 3
+_FINDINGS = {
+    "p300": "There is a P300 ({p}): targets differ from the others by {peak}.",
+    "inverted": "Targets evoke a response ({p}), but its clearest wave is negative: "
+    "{peak}. A reference electrode near the P300 can invert it.",
+    "other": "Targets differ from the others ({p}), but not by a wave with a P300's "
+    "time and place. The clearest difference is {peak}.",
+    "ocular": "Targets differ from the others ({p}), but that seems to come from the "
+    "eyes, and does not show a P300. The difference is {peak}.",
+}
+_UNPLACED = (
+    "Only its time was judged, and not its place, since the channels have no standard "
+    "names and no positions."
+)
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,8 @@ class Detection:
     found : bool
         Whether that is at most 0.05. False does not mean that there is none.
     amplitude, latency : float
-        The clearest peak of the targets less the others, in volts and seconds. It is
-        the positive one, unless a negative one is far clearer. It was picked from the
-        same data, so it is on the high side.
+        The peak of the targets less the others that ``kind`` names, in volts and
+        seconds. It was picked from the same data, so it is on the high side.
     channel : str
         Where that peak is.
     scalp_map : pandas.Series
@@ -73,6 +74,17 @@ class Detection:
         model.
     more_targets : int
         About how many more targets that would take for one of 5 µV.
+    kind : str
+        What was found: ``"p300"``, for a positive wave with a P300's time and place;
+        ``"inverted"``, for a broad negative one; ``"ocular"``, for the eyes;
+        ``"other"``; or ``"none"``.
+    eyes : str
+        How the classes differ in blinks or saccades, if they do.
+    measured : numpy.ndarray
+        Which epochs are in ``evoked``. Where the classes differ in eye movements, a
+        response is measured in the epochs that have none.
+    is_placed : bool
+        Whether the channels' places are known. If not, ``kind`` rests on time alone.
     """
 
     p_value: float
@@ -86,26 +98,35 @@ class Detection:
     n_others: int
     detectable_amplitude: float
     more_targets: int
+    kind: str = ""
+    eyes: str = field(default="", repr=False)
+    measured: Array | None = field(default=None, repr=False, compare=False)
+    is_placed: bool = field(default=True, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain types, for JSON."""
-        figures = {k: v for k, v in vars(self).items() if k != "evoked"}
+        figures = {
+            k: v for k, v in vars(self).items() if k not in ("evoked", "measured")
+        }
         return figures | {"scalp_map": self.scalp_map.to_dict()}
 
     def __str__(self) -> str:
+        unplaced = self.kind == "p300" and not self.is_placed
+        return " ".join(
+            filter(None, [self._finding(), _UNPLACED * unplaced, self.eyes])
+        )
+
+    def _finding(self) -> str:
         p = f"p = {self.p_value:.2g}"
         unit, factor = shown_unit(self.evoked.get_channel_types([self.channel])[0])
         peak = (
             f"{factor * self.amplitude:+.1f} {unit} at {self.channel}, "
             f"{1e3 * self.latency:.0f} ms after the flash"
         )
-        if self.found and self.amplitude > 0:
-            return f"There is a P300 ({p}): targets differ from the others by {peak}."
         if self.found:
-            return (
-                f"Targets evoke a response ({p}), but its clearest wave is negative: "
-                f"{peak}. A reference electrode near the P300 can invert it."
-            )
+            # An earlier release's pickle has no kind.
+            kind = self.kind or ("p300" if self.amplitude > 0 else "inverted")
+            return _FINDINGS[kind].format(p=p, peak=peak)
         text = f"No clear P300 was found ({p}), which does not show that there is none."
         if unit != "µV":  # the size of a usual P300 is known as a voltage only
             return text
@@ -156,9 +177,9 @@ def detect_p300(
             raise ValueError("Give the labels y: the epochs have no column target.")
         y = batch.metadata["target"]
     is_target = read_labels(y, len(batch.data))[1]
-    if min(is_target.sum(), (~is_target).sum()) < _LEAST_EPOCHS:
+    if min(is_target.sum(), (~is_target).sum()) < LEAST_EPOCHS:
         raise ValueError(
-            f"A verdict needs at least {_LEAST_EPOCHS} targets and as many other "
+            f"A verdict needs at least {LEAST_EPOCHS} targets and as many other "
             f"epochs. There are {is_target.sum()} and {(~is_target).sum()}."
         )
     if finding := apart_finding(is_target[in_time(batch)]):
@@ -172,11 +193,12 @@ def detect_p300(
     if model is not None:
         evidence = ModelEvidence(model, epochs, batch).z(contrasts)
     p_value = float(p_value_of(evidence[0], evidence))
-    evoked = difference_wave(batch, is_target, family.weights)
-    row, column = _peak(evoked, batch)
+    is_found = p_value <= ALPHA
+    response = describe_response(batch, is_target, family, is_found, random_state)
+    evoked, row, column = response.evoked, response.wave.row, response.wave.column
     return Detection(
         p_value,
-        p_value <= ALPHA,
+        is_found,
         float(evoked.data[row, column]),
         float(evoked.times[column]),
         evoked.ch_names[row],
@@ -186,6 +208,10 @@ def detect_p300(
         int((~is_target).sum()),
         detectable,
         more_trials(is_target.sum(), detectable),
+        response.wave.kind if is_found else "none",
+        response.eyes,
+        response.measured,
+        response.wave.is_placed,
     )
 
 
@@ -248,37 +274,3 @@ def reach_in_words(count: int, detectable: float, more: int) -> str:
         about = float(f"{more:.2g}")
         text += f" One of {1e6 * USUAL:g} µV would need about {about:.0f} more."
     return text
-
-
-def difference_wave(batch: Batch, members: Array, weights: Array) -> mne.Evoked:
-    """Return some epochs' weighted mean less the others'. Damage counts for nothing."""
-    sizes = np.ptp(batch.data[..., :: max(1, batch.data.shape[2] // 20)], axis=2)
-    loudness = np.median(sizes, axis=1) / (np.median(sizes) or np.inf)
-    weights = weights / np.maximum(1, loudness / 5) ** 2
-    inside, outside = weights * members, weights * ~members
-    data = np.tensordot(inside / inside.sum() - outside / outside.sum(), batch.data, 1)
-    return mne.EvokedArray(
-        data,
-        batch.info(),
-        batch.signature.tmin,
-        "Difference",
-        members.sum(),
-        verbose="error",
-    )
-
-
-def _peak(evoked: mne.Evoked, batch: Batch) -> tuple[int, int]:
-    """Return the channel and the sample at which the difference is clearest."""
-    inside = batch.signature.window(WINDOW)
-    some = batch.data[:: len(batch.data) // 200 + 1, :, inside][..., ::4]
-    noise = np.median(np.abs(some - np.median(some, axis=0)), axis=(0, 2))
-    smooth = gaussian_filter1d(evoked.data, 0.015 * batch.signature.rate, axis=1)
-    error = (
-        1.48 * noise * np.sqrt(1 / evoked.nave + 1 / (len(batch.data) - evoked.nave))
-    )
-    clarity = smooth[:, inside] * inverse_scale(error)[:, None]
-    inverted = -clarity * (evoked.times[inside] >= _AFTER_N200)
-    if inverted.max() > _CLEARER[int(clarity.max() >= _CLEAR)] * clarity.max():
-        clarity = inverted
-    row, column = np.unravel_index(clarity.argmax(), clarity.shape)
-    return int(row), int(column) + inside.start

@@ -51,6 +51,7 @@ from ...core import (
 )
 from ...speller import Language, accuracy_curve, information_transfer_rate, spell
 from ._condensed import condensed
+from ._eyes import eyes_finding
 from ._groups import aucs_by_group, inner_groups, people_in, pooled_finding, read_groups
 
 _LEAST_BLOCK = 6
@@ -228,12 +229,16 @@ def evaluate(
         apart_finding(y) if members is None else None,
         below_chance(found.auc, found.by_luck),
     ]
+    findings = [each.message for each in left_out] + [*_findings(epochs, own)]
+    if eyes := eyes_finding(epochs, y, scores, folds):
+        findings.append(eyes)
+        warn("eyes", eyes)
     result = Evaluation(
         table.assign(target=y, fold=folds, score=scores).iloc[back],
         split,
         found.auc,
         found.by_luck,
-        findings=(*(each.message for each in left_out), *_findings(epochs, own)),
+        findings=tuple(findings),
         auc_interval=found.interval,
         group_aucs=None if members is None else aucs_by_group(y, scores, members),
         classifier=described(estimator),

@@ -23,9 +23,8 @@ class Response:
 
     @property
     def p300(self) -> Detection | None:
-        """The verdict, if it is that there is a positive wave."""
-        verdict = self.verdict
-        return verdict if verdict and verdict.found and verdict.amplitude > 0 else None
+        """The verdict, if it is that there is a P300."""
+        return self.verdict if self.verdict and self.verdict.kind == "p300" else None
 
     @property
     def best_channel(self) -> str:

@@ -85,6 +85,7 @@ def _add_response(result: PersonResult, epochs: mne.BaseEpochs) -> None:
     p300 = response.p300
     result.p300_found = p300 is not None
     if (verdict := response.verdict) is not None:
+        result.p300_kind = verdict.kind
         result.p300_p_value = verdict.p_value
         result.p300_channel = verdict.channel
         result.p300_amplitude_uv = 1e6 * verdict.amplitude

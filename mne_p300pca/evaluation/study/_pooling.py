@@ -21,6 +21,8 @@ from ...core import (
     flash_table,
     is_speller,
     join_tables,
+    note_correction,
+    noted_corrections,
     warn,
 )
 from ...io import (
@@ -93,6 +95,9 @@ def pooled_flashes(
         tables = [table[["run", "target", "person"]] for table in tables]
     info = mne.pick_info(slowest.info, [slowest.ch_names.index(n) for n in names])
     info["temp"] = None  # it describes one person's files
+    for epochs in people.values():
+        for correction in noted_corrections(epochs.info):
+            note_correction(info, correction)
     samples = np.arange(len(data)) * len(times)
     pooled = flash_epochs(data, info, samples, times[0], join_tables(tables))
     if all(epochs.baseline for epochs in people.values()):

@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ...io import PersonRecord
+from ...io import PersonRecord, artefact_columns
 
 #: Changes whenever a stored result would come out otherwise.
-RESULT_VERSION = 9
+RESULT_VERSION = 10
 #: Where a study's table keeps the mean responses.
 _RESPONSES = "responses"
 
@@ -35,6 +35,7 @@ class PersonResult(PersonRecord):
     #: Each method's share of right characters, from 1, 2... repetitions.
     accuracies: dict[str, list[float]] = field(default_factory=dict)
     p300_found: bool | None = None
+    p300_kind: str | None = None
     p300_p_value: float | None = None
     p300_channel: str | None = None
     p300_amplitude_uv: float | None = None
@@ -77,6 +78,9 @@ def study_table(results: list[PersonResult], methods: list[str]) -> pd.DataFrame
     add("warnings")
     add("error")
     add("problems")
+    add("p300_kind")
+    records = [result.steps for result in results]
+    columns |= dict(artefact_columns(records, ["target", "non-target"]).items())
     for method in methods if len(methods) > 1 else ():
         add_curves(method, f"_{method}")
     table = pd.DataFrame(columns)

@@ -1,4 +1,4 @@
-"""The checks of the signal: its channels before cleaning, and its epochs after."""
+"""The checks of the signal: channels and eyes before cleaning, and epochs after."""
 
 from contextlib import nullcontext
 
@@ -7,6 +7,7 @@ import numpy as np
 from ...core import (
     IMPLAUSIBLE,
     MOST_BAD,
+    NO_EYES,
     ProblemCode,
     apart_finding,
     as_sentence,
@@ -14,11 +15,14 @@ from ...core import (
     copied_epochs,
     copies_finding,
     data_channels,
+    find_eye_movements,
     flat_channels,
     huge_waves,
     implausible,
     implausible_finding,
+    is_ocular_corrected,
     is_plausible,
+    logger,
     noting_warnings,
     read_input,
     voltage_channels,
@@ -29,7 +33,7 @@ from ..steps._account import tell_finding
 from ._trials import Needs, Trials
 
 
-def check_channels(trials: Trials) -> None:
+def check_channels(trials: Trials, will_interpolate: bool) -> None:
     """Warn of flat, clipped and noisy channels. Another reference would hide them."""
     faults = bad_channels(trials.epochs, trials.flat)
     for file in trials.files:
@@ -39,7 +43,34 @@ def check_channels(trials: Trials) -> None:
     first = trials.files[0].description if trials.files else None
     with noting_warnings(first) if first else nullcontext():
         is_one_file = first and len(trials.files) == 1
-        warn_of_channels(faults, f"{first.file}: " if first and is_one_file else "")
+        where = f"{first.file}: " if first and is_one_file else ""
+        warn_of_channels(faults, where, will_interpolate)
+
+
+def count_eyes(trials: Trials) -> None:
+    """Count the blinks and saccades of each condition. An average shows none."""
+    if trials.nave is not None:
+        return
+    eyes = trials.eyes = find_eye_movements(trials.epochs)
+    trials.record.eye_channels = [] if eyes is None else eyes.channels
+    trials.record.eye_counts = {} if eyes is None else eyes.counts(trials.conditions)
+    logger.info(NO_EYES if eyes is None else eyes.in_words(trials.conditions))
+
+
+def check_eyes(trials: Trials) -> None:
+    """Warn if the conditions differ in eye movements that are still in the EEG."""
+    trials.record.eye_difference = None
+    if trials.eyes is None or is_ocular_corrected(trials.epochs.info):
+        return
+    known = trials.conditions != "unlabelled"
+    if difference := trials.eyes.of(known).difference(trials.conditions[known]):
+        trials.record.eye_difference = difference
+        warn(
+            "eyes",
+            f"{difference}, so the conditions' EEG differs by the eyes too. Correct "
+            "that with ocular=, or drop those epochs with reject=.",
+            channels=trials.eyes.channels,
+        )
 
 
 def check_epochs(trials: Trials, needs: Needs) -> None:

@@ -1,4 +1,4 @@
-"""Projectors, another reference, a baseline and rejection, all done by MNE."""
+"""Projectors, corrections, another reference, a baseline and rejection, by MNE."""
 
 import numpy as np
 
@@ -9,18 +9,28 @@ from ...core import (
     Picks,
     data_channels,
     external_inputs,
+    is_ocular_corrected,
+    record_of,
     warn_of_channels,
 )
 from ._from_epochs import not_applied
+from ._interpolating import interpolate_bad
 from ._keywords import limits_of
-from ._reference import add_recorded_reference, bad_among, set_reference
+from ._ocular import correct_ocular
+from ._reference import add_recorded_reference, bad_among, electrode_in, set_reference
 from ._trials import Trials
 
 
 def clean(trials: Trials, settings: Settings, picks: Picks | None = None) -> None:
     """Change the epochs in place, and write each step into their record."""
     _project(trials, settings)
-    _change_reference(trials, settings, picks)
+    _correct_eyes(trials, settings)
+    stated = [file.reference for file in trials.files]
+    _add_reference(trials, settings, stated, picks)
+    if settings.interpolate:
+        named = [*map(electrode_in, stated), record_of(trials.epochs).reference]
+        interpolate_bad(trials, list(filter(None, named)))
+    _change_reference(trials, settings)
     _subtract_baseline(trials, settings)
     if limits := limits_of(settings.reject):
         if trials.nave is None:
@@ -29,13 +39,30 @@ def clean(trials: Trials, settings: Settings, picks: Picks | None = None) -> Non
             not_applied("reject", "these are averages, whose trials are gone")
 
 
-def _change_reference(trials: Trials, settings: Settings, picks: Picks | None) -> None:
-    epochs, record = trials.epochs, trials.record
-    stated = [file.reference for file in trials.files]
-    if added := add_recorded_reference(epochs, settings, stated, picks):
+def _correct_eyes(trials: Trials, settings: Settings) -> None:
+    if settings.ocular is None:
+        return
+    if trials.nave is not None:
+        not_applied("ocular", "these are averages, whose trials are gone")
+    elif is_ocular_corrected(trials.epochs.info):
+        if "ocular" in settings.given:
+            not_applied("ocular", "the epochs were already corrected")
+    else:
+        correct_ocular(trials, settings.ocular)
+
+
+def _add_reference(
+    trials: Trials, settings: Settings, stated: list[str], picks: Picks | None
+) -> None:
+    record = trials.record
+    if added := add_recorded_reference(trials.epochs, settings, stated, picks):
         record.recorded_reference = added
         record.faults.pop(added, None)
         trials.flat = trials.flat.drop(columns=added, errors="ignore")
+
+
+def _change_reference(trials: Trials, settings: Settings) -> None:
+    epochs, record = trials.epochs, trials.record
     if settings.reference is None:
         return
     channels = set_reference(epochs, settings.reference)
@@ -87,7 +114,8 @@ def _subtract_baseline(trials: Trials, settings: Settings) -> None:
 def _reject(trials: Trials, limits: dict[str, float]) -> None:
     epochs = trials.epochs
     if missing := set(limits) - set(epochs.get_channel_types()):
-        raise ValueError(f"reject= names {min(missing)}, but no channel is that.")
+        hint = " Name the channels at the eyes with eog=." * ("eog" in missing)
+        raise ValueError(f"reject= names {min(missing)}, but no channel is that.{hint}")
     before = epochs.selection.copy()
     epochs.drop_bad(limits, verbose="error")
     trials.record.reject = limits

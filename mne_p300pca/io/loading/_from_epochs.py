@@ -71,6 +71,8 @@ def from_epochs(
     for name in options:
         if name not in FOR_EPOCHS:
             not_applied(name, "it applies to files, and these epochs are already cut")
+    if settings.prepare is not None:
+        not_applied("prepare", "the epochs are already cut")
     if "eog" in options:
         eyes = [epochs.ch_names[row] for row in _rows(epochs, options, "eog")]
         retype(epochs, dict.fromkeys(eyes, "eog"))

@@ -38,7 +38,8 @@ from ..steps._file import ReadFile, count_roles
 from ..steps._runs import check_targets, make_tables, match_runs
 from ..steps._saved import join_saved
 from ..steps._sessions import chosen_files
-from ._from_epochs import filter_and_crop
+from ._from_epochs import filter_and_crop, not_applied
+from ._preparing import apply_prepare, name_of
 from ._trials import Trials
 
 _LABELS = {"target", "nontarget", "text", "layout"}
@@ -78,6 +79,8 @@ def from_files(
         first = file.description.runs[-1] + 1
     left_out = files[0].description.left_out
     record.excluded = [name for name, why in left_out.items() if why in UNWANTED]
+    if settings.prepare is not None and not files[0].is_cut:
+        record.prepared_by = name_of(settings.prepare)
     others = set(left_out).intersection(data_channels(epochs.info))
     if others:
         retype(epochs, dict.fromkeys(others, "misc"))
@@ -103,6 +106,10 @@ def _read(
     for path, own in zip(progress(paths, "Reading"), options, strict=True):
         file = read_file(path, own)
         files.append(file)
+        if settings.prepare is not None and file.is_cut:
+            not_applied("prepare", "the epochs are already cut", f"{path}: ")
+        elif settings.prepare is not None:
+            apply_prepare(file, settings.prepare)
         file.prepare()
         if not file.is_cut:
             file.signal.filter(band)

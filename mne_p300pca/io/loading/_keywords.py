@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from ..._settings import SETTINGS, Reject, Settings
+from ..._settings import OCULAR, SETTINGS, Reject, Settings
 from ...core import check_choice, check_decim, check_number, listed
 from ..recording._options import Options
 
@@ -59,6 +59,12 @@ def _check(settings: Settings) -> None:
             f"{settings.recorded_reference!r}."
         )
     check_choice("proj", settings.proj, (False, True))
+    check_choice("ocular", settings.ocular, (None, *OCULAR))
+    check_choice("interpolate", settings.interpolate, (False, True))
+    if settings.prepare is not None and not callable(settings.prepare):
+        raise ValueError(
+            f"prepare= is a function from Raw to Raw, got {settings.prepare!r}."
+        )
     if settings.baseline is not None and len(listed(settings.baseline)) != 2:
         raise ValueError(
             f"baseline= is (start, stop) in seconds, got {settings.baseline!r}."

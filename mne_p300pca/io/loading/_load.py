@@ -29,7 +29,7 @@ from ..formats._uci import read_uci_eeg, uci_trials
 from ..recording._options import Options
 from ..steps._account import account_for_rejected
 from ..steps._sessions import ENTITIES, chosen_files, pooled_in, rows_of
-from ._checks import check_channels, check_epochs
+from ._checks import check_channels, check_epochs, check_eyes, count_eyes
 from ._cleaning import clean
 from ._from_epochs import from_epochs, read_as_saved
 from ._from_files import from_files
@@ -69,13 +69,15 @@ def load(
     cut, classes = trials.epochs.selection.copy(), _classes(trials.epochs)
     table = trials.epochs.metadata
     try:
-        check_channels(trials)
+        check_channels(trials, settings.interpolate)
+        count_eyes(trials)
         clean(trials, settings, needs.picks)
         if needs.conditions is None and trials.files:
             gone = ~np.isin(cut, trials.epochs.selection)
             runs = table["run"].to_numpy()
             account_for_rejected(trials.files, runs[gone], classes[gone])
         check_epochs(trials, needs)
+        check_eyes(trials)
     except ValueError as error:
         raise UnusableError(str(error), _close_record(trials).record) from error
     if descriptions := [file.description for file in trials.files]:

@@ -21,6 +21,7 @@ from ...core import (
     same_rate,
     shown_unit,
 )
+from ._ocular import OCULAR_CORRELATION
 
 _REASONS = {
     BY_OTHERS: "had been dropped before this analysis",
@@ -67,10 +68,13 @@ def preprocessing_sentences(
         sentence("{} no scalp EEG, and not averaged with it.", _others, False),
         sentence("{} excluded.", _excluded, is_of_all=False),
         sentence("{} marked as bad, and not used.", _marked_bad, is_of_all=False),
+        sentence("The continuous signal went through the function {}.", _prepared),
         sentence("It was filtered with {}.", _filter)
         or "This analysis applied no filter.",
         sentence("The amplifier or other software had applied {}.", _other_filter),
         sentence("Markers were moved by {}, for the delay of the stimulus.", _delay),
+        *_ocular(analysed),
+        _interpolated(analysed),
         sentence("The reference of the recording, {}, was added as a channel.", _added),
         sentence("The reference was {}.", _reference),
         sentence("These projectors were not applied: {}.", _projectors, False),
@@ -115,6 +119,51 @@ def _pooled(record: Record) -> str:
 
 def _others(record: Record) -> str:
     return _channels_were(record.other_channels)
+
+
+def _prepared(record: Record) -> str:
+    return record.prepared_by or ""
+
+
+def _ocular(records: Sequence[Record]) -> list[str]:
+    sentences = []
+    if by_ica := [record for record in records if record.ocular == "ica"]:
+        sentences.append(
+            f"Ocular artefacts were corrected{_in_some(by_ica, records)} by FastICA of "
+            f"the detrended epochs, with {_span(r.n_components for r in by_ica)} "
+            f"components. The {_span(r.n_removed for r in by_ica)} that correlated "
+            f"with the EOG or the frontal channels above {OCULAR_CORRELATION}, and "
+            "were largest at the front, were removed."
+        )
+    if regressed := [record for record in records if record.ocular == "regression"]:
+        names = dict.fromkeys(n for record in regressed for n in record.ocular_channels)
+        sentences.append(
+            f"Ocular artefacts were corrected{_in_some(regressed, records)} by "
+            f"regression on {', '.join(names)}."
+        )
+    return sentences
+
+
+def _interpolated(records: Sequence[Record]) -> str:
+    some = [record for record in records if record.interpolated]
+    if not some:
+        return ""
+    which = f"{_span(len(record.interpolated) for record in some)} a person"
+    if len({tuple(record.interpolated) for record in some}) == 1:
+        which = ", ".join(some[0].interpolated)
+    return (
+        f"Bad channels ({which}) were interpolated by spherical splines"
+        f"{_in_some(some, records)}."
+    )
+
+
+def _in_some(some: Sequence[Record], records: Sequence[Record]) -> str:
+    return f" in {len(some)} of {len(records)} people" * (len(some) < len(records))
+
+
+def _span(counts: Iterable[int]) -> str:
+    ends = sorted(set(counts))
+    return f"{ends[0]} to {ends[-1]}" if ends[1:] else str(ends[0])
 
 
 def _added(record: Record) -> str:

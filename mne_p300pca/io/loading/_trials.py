@@ -8,7 +8,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ...core import Array, Picks, Record, SliceableEpochs
+from ...core import Array, EyeMovements, Picks, Record, SliceableEpochs
 from ..recording._options import Markers
 from ..recording._recording import NAVE
 from ..steps._file import ReadFile
@@ -45,6 +45,8 @@ class Trials:
     #: How many epochs of each condition were dropped as artefacts.
     rejected: Counter[str] = field(default_factory=Counter)
     files: list[ReadFile] = field(default_factory=list)
+    #: What the eyes did, before any correction.
+    eyes: EyeMovements | None = None
 
     @property
     def nave(self) -> Array | None:
@@ -67,6 +69,7 @@ class Trials:
             self.rejected.update(self.conditions[~rows])
         self.flat = self.flat[rows]
         self.conditions = self.conditions[rows]
+        self.eyes = None if self.eyes is None else self.eyes.of(rows)
 
 
 class UnusableError(ValueError):

@@ -14,6 +14,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import joblib
 import mne
 
+from ... import core
 from ..._version import __version__
 from ...core import Problem, as_sliceable, record_of, write_atomically
 from ..recording._parts import parts_of
@@ -38,6 +39,11 @@ class PersonRecord:
     preprocessing: dict[str, Any] | None = None
     #: Hashes of some epochs, by which a copy of the recording is known.
     prints: list[str] = field(default_factory=list)
+
+    @property
+    def steps(self) -> core.Record | None:
+        """What was done to the epochs, if any were read."""
+        return core.Record(**self.preprocessing) if self.preprocessing else None
 
     def add_problems(self, problems: Sequence[Problem]) -> None:
         """Put some problems after those that are known."""
@@ -95,6 +101,8 @@ def fingerprint(keywords: Mapping[str, Any], settings: Any) -> str:
         _of_epochs(keywords["epochs"]) if "epochs" in keywords else _of_files(keywords)
     )
     options = {k: v for k, v in keywords.items() if k not in ("paths", "epochs")}
+    if options.get("prepare") is not None:  # a function's name hides a change in it
+        return secrets.token_hex(20)
     try:
         return joblib.hash((__version__, content, options, settings), "sha1")
     except (pickle.PicklingError, AttributeError, TypeError):  # as for a lambda

@@ -20,6 +20,7 @@ from ...core import (
     Signature,
     check_number,
     collect_problems,
+    corrections_in_words,
     find_channel,
     listed,
     read_input,
@@ -40,6 +41,13 @@ def live_signature(model: Any, like: mne.BaseEpochs | None) -> Signature:
         raise ValueError(
             "The model is not fitted, or it did not keep its channels, rate and "
             "window: fit it on Epochs, or pass its training Epochs as like=."
+        )
+    if signature.corrections:
+        raise ValueError(
+            "The model was trained on EEG with "
+            f"{corrections_in_words(signature.corrections)}, which a live stream does "
+            "not get. Train it without ocular=, interpolate= and prepare=, and leave a "
+            "bad channel out with exclude=."
         )
     if signature.reference not in (None, AS_RECORDED):
         warn(
