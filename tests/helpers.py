@@ -10,10 +10,12 @@ import mne
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.signal import lfilter
 from sklearn.metrics import roc_auc_score
 
 import mne_p300pca as p3
 from mne_p300pca.core import STANDARD_MATRIX as MATRIX
+from mne_p300pca.core import places_of
 
 #: For tests of file modes, links, signals and shell scripts.
 posix = pytest.mark.skipif(sys.platform == "win32", reason="It needs POSIX.")
@@ -50,6 +52,74 @@ def session(text="HI", layout=MATRIX, **options):
         *(d.split("/") for d in raw.annotations.description), strict=True
     )
     return raw, onsets, np.array(codes, int), np.array(kinds) == "target"
+
+
+CAP = [
+    "Fp1",
+    "Fp2",
+    "F7",
+    "F3",
+    "Fz",
+    "F4",
+    "F8",
+    "T7",
+    "C3",
+    "Cz",
+    "C4",
+    "T8",
+    "P7",
+    "P3",
+    "Pz",
+    "P4",
+    "P8",
+    "O1",
+    "O2",
+]
+
+
+def oddball(p300=0.0, blinks=0.0, saccades=0.0, seed=0, eog=True, n_trials=160):
+    """Simulate a cap. A quarter of the stimuli are targets, and get these.
+
+    The P300 is in µV at Pz and 400 ms. The others are shares of the targets.
+    """
+    rng = np.random.default_rng(seed)
+    info = mne.create_info([*CAP, "VEOG"], 128, ["eeg"] * len(CAP) + ["eog"])
+    places = places_of(info)[:-1]
+
+    def around(place, radius):
+        return np.exp(-((np.linalg.norm(places - place, axis=1) / radius) ** 2) / 2)
+
+    def bump(latency, width):
+        return np.exp(-(((np.arange(128) / 128 - latency) / width) ** 2) / 2)
+
+    n_times = 160 * n_trials + 640
+    sources = lfilter([1], [1, -0.8], rng.laplace(size=(len(CAP) + 1, n_times)))
+    mixing = np.array([around(place, 0.045) for place in places])
+    data = 1.5 * np.vstack([mixing @ sources[:-1], sources[-1]])
+    blink = np.outer(np.r_[around([0, 0.13, 0], 0.065), -1] * 160, bump(0.55, 0.06))
+    left, right = (around([x, 0.1, 0], 0.05) for x in (-0.06, 0.06))
+    saccade = np.outer(np.r_[left - right, 0] * 40, bump(0.5, 0.12).clip(max=0.5) * 2)
+    wave = np.outer(np.r_[around(places[CAP.index("Pz")], 0.07), 0], bump(0.4, 0.06))
+    onsets = 320 + 160 * np.arange(n_trials)
+    is_target = rng.permutation(n_trials) < n_trials // 4
+    for onset, chances in zip(
+        onsets[is_target], rng.random((n_trials, 2)), strict=False
+    ):
+        data[:, onset : onset + 128] += (
+            p300 * wave
+            + blink * (chances[0] < blinks)
+            + saccade * (chances[1] < saccades)
+        )
+    raw = mne.io.RawArray(1e-6 * data, info, verbose="error")
+    names = np.where(is_target, "target", "nontarget")
+    raw.set_annotations(mne.Annotations(onsets / 128, 0, names))
+    return raw if eog else raw.pick(CAP)
+
+
+def saved(raw, folder, name="run"):
+    """Write a FIF file, and return its path."""
+    raw.save(folder / f"{name}_raw.fif", overwrite=True, verbose="error")
+    return folder / f"{name}_raw.fif"
 
 
 def channel(length, onsets, values, width=1):

@@ -18,7 +18,7 @@ from scipy import signal
 import mne_p300pca as p3
 from mne_p300pca._settings import DECODING, MEASURING, SETTINGS, Settings
 from mne_p300pca.cli import _spell, main
-from mne_p300pca.core import collect_problems
+from mne_p300pca.core import collect_problems, noted_corrections
 from mne_p300pca.io import FILE_KEYWORDS
 from mne_p300pca.io.loading import _load
 from mne_p300pca.io.people import _running
@@ -34,6 +34,10 @@ class Case:
     value: object
     flags: str
     needs: dict = field(default_factory=dict)
+
+
+def doubled(raw):
+    return raw.apply_function(lambda x: 2 * x)
 
 
 BEFORE = {"tmin": -0.125}
@@ -54,6 +58,9 @@ CASES = [
     Case("baseline", (-0.125, 0), "--baseline -0.125 0 --tmin -0.125", BEFORE),
     Case("baseline", None, "--baseline none"),
     Case("reject", 300e-6, "--reject 300"),
+    Case("ocular", "regression", "--ocular regression --eog Fz", {"eog": ["Fz"]}),
+    Case("interpolate", True, "--interpolate"),
+    Case("prepare", doubled, ""),
     Case("picks", ["Cz", "Pz"], "--picks Cz Pz"),
     Case("exclude", ["PO8"], "--exclude PO8"),
     Case("ch_names", ["F3", "C3", "P3", "O1"], "--ch-names F3 C3 P3 O1"),
@@ -131,6 +138,8 @@ def raw_of(lab):
 def by_hand(lab, kind, settings, options):
     """Prepare the epochs with SciPy and MNE alone."""
     raw = raw_of(lab).apply_function(lambda x: x * options.get("units", 1))
+    if settings.prepare:
+        settings.prepare(raw)
     edges = [edge for edge in (settings.l_freq, settings.h_freq) if edge]
     band = "bandpass" if edges[1:] else "highpass" if settings.l_freq else "lowpass"
     sos = edges and signal.butter(3, np.squeeze(edges), band, fs=128, output="sos")
@@ -303,8 +312,10 @@ def test_each_option_is_applied_or_named(job, kind, lab, outcome):
     untouched = lab["epochs"].get_data()
     silent = []
     for case in CASES:
+        if not case.flags and not hasattr(JOBS[job][0], "call"):
+            continue  # it is for Python only
         epochs, said = outcome(job, kind, case)
-        flags = "|".join(re.findall(r"--[\w-]+", case.flags))
+        flags = "|".join(re.findall(r"--[\w-]+", case.flags) or ["prepare="])
         names = f"{case.name}=|{flags}|nowhere.csv|no marker .'3'|no trial of"
         is_named = bool(re.search(names, said))
         keywords = {case.name: case.value, **case.needs}
@@ -318,6 +329,8 @@ def test_each_option_is_applied_or_named(job, kind, lab, outcome):
             is_right = is_named or not epochs.metadata.equals(plain.metadata)
         elif case.name == "eog":
             is_right = epochs.get_channel_types("Fz") == ["eog"]
+        elif case.name == "ocular":  # its numbers are tested in test_corrections.py
+            is_right = noted_corrections(epochs.info) == ("regression",)
         elif "was not applied" in said:
             is_right = is_named and (case.name not in SETTINGS or kind != "raw")
         else:
@@ -339,7 +352,7 @@ def test_each_option_is_applied_or_named(job, kind, lab, outcome):
 
 
 @pytest.mark.parametrize(
-    "case", [c for c in CASES if c.name in SETTINGS], ids=lambda c: c.flags
+    "case", [c for c in CASES if c.name in SETTINGS], ids=lambda c: c.flags or c.name
 )
 @pytest.mark.filterwarnings("ignore:Applied the projectors")
 def test_the_readers_that_do_not_cut(case, lab):

@@ -22,6 +22,8 @@ from ._wave import Wave, name_wave
 
 #: A class needs so many epochs to be tested.
 LEAST_EPOCHS = 3
+#: The level of the second test. Small blinks escape the count, so it is stricter.
+_ALPHA_OF_STILL = ALPHA / 2
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,19 @@ def describe_response(
     assert batch.epochs is not None
     bad = set(bad_channels(batch.epochs, flat_channels(batch.epochs)))
 
+    movements = find_eye_movements(batch.epochs)
+    difference = movements and movements.difference(np.where(members, *names))
+
     def describe(rows: Array, eyes: str) -> NamedResponse:
         evoked = difference_wave(batch, members, family.weights * rows)
         evoked.nave = int((members & rows).sum())
-        wave = name_wave(evoked, batch, int((~members & rows).sum()), bad)
+        n_others = int((~members & rows).sum())
+        wave = name_wave(evoked, batch, n_others, bad, difference is not None)
         return NamedResponse(evoked, wave, rows, eyes)
 
     every = np.ones(len(members), bool)
-    movements = find_eye_movements(batch.epochs)
     if movements is None:
         return describe(every, NO_EYES * is_found)
-    difference = movements.difference(np.where(members, *names))
     if difference is None:
         return describe(every, "")
     if is_ocular_corrected(batch.epochs.info):
@@ -73,7 +77,7 @@ def describe_response(
             f"{difference}. In the epochs without eye movements ({n_still} {names[0]} "
             f"ones), p = {p_value:.2g}"
         )
-        if p_value <= ALPHA:
+        if p_value <= _ALPHA_OF_STILL:
             return describe(still, f"{eyes}, and the wave was measured in those.")
         eyes += ", which does not show that there is no response."
     whole = describe(every, eyes)

@@ -39,8 +39,10 @@ _CENTRAL_SHARE = 1 / 3
 _CENTRAL = 0.075
 _ABOVE_THE_EARS = 0.015
 #: A wave is the eyes' if it is so many times larger at the front. A blink grows by half
-#: or more from Cz to Fz, and a frontal P300 does not.
-_LARGER_IN_FRONT = 1.4
+#: or more from Cz to Fz. So does a noisy frontal P300 now and then, so the second limit
+#: holds only where the classes are known to differ in eye movements.
+_LARGER_IN_FRONT = 1.7
+_LARGER_WITH_BLINKS = 1.4
 #: A broad wave has this share of its size at the neighbours within so many metres, or
 #: else at the same place on the other side.
 _BROAD = 0.2
@@ -58,7 +60,9 @@ class Wave:
     is_placed: bool
 
 
-def name_wave(evoked: mne.Evoked, batch: Batch, n_others: int, bad: set[str]) -> Wave:
+def name_wave(
+    evoked: mne.Evoked, batch: Batch, n_others: int, bad: set[str], eyes_differ: bool
+) -> Wave:
     """Find the peak that describes a difference. No bad channel holds it."""
     inside = batch.signature.window(WINDOW)
     rate = batch.signature.rate
@@ -70,7 +74,7 @@ def name_wave(evoked: mne.Evoked, batch: Batch, n_others: int, bad: set[str]) ->
     places = np.where(is_good[:, None], places_of(evoked.info), np.nan)
     is_placed = bool(np.isfinite(places).any())
 
-    of_the_eyes = _of_the_eyes(wave, places)
+    of_the_eyes = _of_the_eyes(wave, places, eyes_differ)
     is_brain = ~of_the_eyes & _is_broad(wave, places)
     reach = max(1, round(_TOP * rate))
     is_top, is_bottom = (_is_top(sign * smooth, reach, inside) for sign in (1, -1))
@@ -125,19 +129,20 @@ def _is_central(wave: Array, places: Array) -> Array:
     return may_peak[:, None] & (wave[central].max(axis=0) >= _CENTRAL_SHARE * wave)
 
 
-def _of_the_eyes(wave: Array, places: Array) -> Array:
+def _of_the_eyes(wave: Array, places: Array, eyes_differ: bool) -> Array:
     """Tell the channels and times at which the wave is the eyes', or their spread."""
     found = np.repeat(is_at_the_eyes(places)[:, None], wave.shape[1], axis=1)
     front = is_frontal(places)
+    factor = _LARGER_WITH_BLINKS if eyes_differ else _LARGER_IN_FRONT
     for row in np.flatnonzero(np.isfinite(places[:, 0])):
         ahead = front & (places[:, 1] > places[row, 1] + 0.015)
         if ahead.any():
             in_front = (wave[ahead] * np.sign(wave[row])).max(axis=0)
-            found[row] |= in_front > _LARGER_IN_FRONT * np.abs(wave[row])
+            found[row] |= in_front > factor * np.abs(wave[row])
     behind = places[:, 1] < places[front, 1].min(initial=np.inf)
-    if behind.any() and not is_at_the_eyes(places).any():  # the row F is the foremost
+    if eyes_differ and behind.any() and not is_at_the_eyes(places).any():
         largest = np.abs(wave[behind]).max(axis=0)
-        found[front] |= wave[front] > _LARGER_IN_FRONT * largest
+        found[front] |= wave[front] > factor * largest
     return found
 
 
