@@ -13,6 +13,7 @@ from mne_p300pca.classifiers.matched._model_file import _checksum
 FORMAT_1 = Path(__file__).with_name("format1.json")
 FORMAT_2 = Path(__file__).with_name("format2.json")
 FORMAT_4 = Path(__file__).with_name("format4.json")
+FORMAT_5 = Path(__file__).with_name("format5.json")
 
 
 def test_round_trip(train, unseen, tmp_path):
@@ -66,6 +67,13 @@ def test_format_4_still_opens_and_scores_the_same():
     assert_close(model.decision_function(epochs), [-1.536230736, -0.536045112])
 
 
+def test_format_5_still_opens_and_scores_the_same():
+    model = p3.read_classifier(FORMAT_5)
+    assert model.signature_.corrections == ("regression",)
+    epochs = 1e-5 * np.sin(np.arange(2 * 3 * 52) / 3).reshape(2, 3, 52)
+    assert_close(model.decision_function(epochs), [-0.566283984, -0.348410171])
+
+
 @pytest.mark.parametrize(
     ("field", "value"),
     [
@@ -110,7 +118,7 @@ def test_never_overwrites_unasked_or_leaves_half_a_file(model, tmp_path, monkeyp
         (lambda text: text[:500], "cut short"),
         (lambda text: "[1]", "not a classifier file"),
         (lambda text: text.replace("Pz", "Fz"), "checksum"),
-        (lambda text: text.replace('version": 1', 'version": 5'), "newer.*upgrade"),
+        (lambda text: text.replace('version": 1', 'version": 6'), "newer.*upgrade"),
     ],
 )
 def test_damaged_or_newer(edit, cause, tmp_path):

@@ -53,3 +53,11 @@ def test_a_dead_or_noisy_electrode_is_no_wiring_fault(model, new):
 def test_too_few_epochs_are_not_called_sound(model, new):
     with pytest.raises(ValueError, match="needs 60 epochs, got 20"):
         model.wiring_faults(new[:20])
+
+
+def test_alpha_is_no_gain(model, new):
+    rng = np.random.default_rng(0)
+    phases = rng.uniform(0, 7, (len(new), 3, 1))
+    sources = np.sin(2 * np.pi * 10 * np.arange(new.shape[2]) / 80 + phases)
+    drowsy = new + 20e-6 * rng.uniform(0.5, 1, (len(NAMES), 3)) @ sources
+    assert "gain" not in [fault.kind for fault in model.wiring_faults(drowsy)]
