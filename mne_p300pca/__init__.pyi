@@ -34,7 +34,15 @@ from .core import (
     average_repetitions,
     make_flashes,
 )
-from .erp import Detection, ERPStudy, detect_p300, erp_study, find_attended, measure_erp
+from .erp import (
+    Detection,
+    ERPStudy,
+    RegressionBaseline,
+    detect_p300,
+    erp_study,
+    find_attended,
+    measure_erp,
+)
 from .evaluation import Evaluation, Sweep, evaluate, evaluate_study, sweep
 from .features import DWTFeatures, SingleTrialERP, measure_peaks
 from .io import read_flashes
@@ -103,6 +111,7 @@ __all__ = [
     "P300Classifier",
     "PeakClassifier",
     "Replay",
+    "RegressionBaseline",
     "ResidualPowerPCA",
     "SERPCA",
     "SPRPCA",

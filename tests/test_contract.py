@@ -28,6 +28,7 @@ ESTIMATORS = [
     p3.SourceSeparation(),
     p3.SourceSeparation("jade", 2, output="channels"),
     p3.LowPassFilter(sfreq=RATE),
+    p3.RegressionBaseline((None, 0.1), RATE),
     p3.ChannelPicker(slice(0, 2)),
     p3.AutoassociativePCA(2, max_iter=15, max_samples=300),
     p3.TemporalPCA(n_starts=3),

@@ -24,9 +24,12 @@ def calls(train, model, tmp_path_factory):
     sweep = p3.sweep(p3.PeakClassifier(), {"picks": ["Cz", "Pz"]}, train, y, cv=2)
     people = {k: train[k::3] for k in range(3)}
     erps = p3.erp_study(people, ["target", "nontarget"], n_permutations=0)
+    crossed = p3.erp_study(people, by=["target", "character"], min_trials=1)
     return {
         "plot_candidates": ((train, p3.find_attended(train)[:3]), 3),
         "plot_conditions": ((erps,), 1),
+        "plot_differences": ((erps,), 1),
+        "plot_interaction": ((crossed,), 1),
         "plot_factors": ((p3.TemporalPCA(2, "promax").fit(train),), 4),
         "plot_measures": ((erps,), 1),
         "plot_scalp_maps": ((erps,), 3),

@@ -82,7 +82,11 @@ def _unbroken(raw, names):
     for part in np.split(raw.get_data(names), cuts, axis=1):
         if part.shape[1] > 3 * _MARGIN * raw.info["sfreq"]:
             yield mne.filter.resample(
-                part - part[:, :1], RATE, raw.info["sfreq"], npad="auto", verbose="error"
+                part - part[:, :1],
+                RATE,
+                raw.info["sfreq"],
+                npad="auto",
+                verbose="error",
             )
 
 
@@ -93,7 +97,9 @@ def slots(person, rng):
         [
             (index, sample)
             for index, run in enumerate(person.runs)
-            for sample in range(margin + rng.integers(step), run.shape[1] - margin, step)
+            for sample in range(
+                margin + rng.integers(step), run.shape[1] - margin, step
+            )
         ]
     )
 

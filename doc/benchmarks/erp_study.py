@@ -1,4 +1,4 @@
-"""The errors and the tests of an ERP study, the temporal factors, and the cost.
+"""The errors of an ERP study, its reliability, the temporal factors, and the cost.
 
 Name some of the parts at the end of this file to run only those.
 """
@@ -11,7 +11,6 @@ from pathlib import Path
 
 import mne
 import numpy as np
-import pandas as pd
 from calibration import draws, percent
 from measure import best_times, peak_bytes, save_speed, save_table
 from planted import LATENCY, planted
@@ -42,68 +41,6 @@ def errors():
         rows.append((n, *(f"{ratio:.2f}" for ratio in ratios)))
     names = [name.replace("_", " ").capitalize() for name in MEASURES]
     save_table("erp_errors", rows, ["Trials", *names])
-
-
-def _study(people, seed, size, added):
-    """Two groups. The second has 2 µV and 20 ms more, and its condition b too."""
-    rng = np.random.default_rng([seed, 2])
-    sample, groups = {}, {}
-    for index in range(2 * size):
-        second = index % 2
-        b = np.arange(60) % 2
-        more = added * second * b
-        own = rng.normal(10, 2), rng.normal(LATENCY, 0.02)
-        latency = own[1] + 0.02 * more + rng.normal(0, 0.02, 60)
-        person = people[rng.integers(len(people))]
-        epochs = planted(person, 60, own[0] + 2 * more, rng.integers(2**31), latency)
-        epochs.metadata = pd.DataFrame({"condition": np.where(b, "b", "a")})
-        sample[index], groups[index] = epochs, "first" if not second else "second"
-    study = p3.erp_study(
-        sample,
-        ["b", "a"],
-        groups=groups,
-        window=(0.25, 0.6),
-        picks="Pz",
-        n_permutations=200,
-    )
-    row = {
-        f"clusters {r.effect}": r.p_value < 0.05 for r in study.clusters.itertuples()
-    }
-    for r in study.contrasts.itertuples():
-        key = f"{r.measure} {r.effect}"
-        row |= {key: r.p_value < 0.05, f"{key} value": r.estimate}
-        row |= {f"{key} low": r.low, f"{key} high": r.high}
-    return row
-
-
-def tests():
-    effects = ("condition", "group", "interaction")
-    rows = []
-    for size in (6, 16):
-        found = draws(_study, 300, size, 0)
-        for name in (*MEASURES, "clusters"):
-            shares = (percent(found[f"{name} {effect}"]) for effect in effects)
-            rows.append((2 * size, name.replace("_", " ").capitalize(), *shares))
-    save_table("erp_alarms", rows, ["People", "Measure", *map(str.capitalize, effects)])
-
-    found = draws(_study, 200, 16, 1)
-    # The window's mean of a planted bump of 2 µV whose latency varies by 28 ms.
-    times = np.arange(16, 39) / 64
-    width = np.hypot(0.06, 0.028)
-    mean = 0.06 / width * np.exp(-(((times - LATENCY) / width) ** 2) / 2).mean()
-    rows = []
-    for name, truth, unit, factor in (
-        ("mean_amplitude", -2e-6 * mean, "µV", 1e6),
-        ("peak_latency", -0.02, "ms", 1e3),
-        ("area_latency", -0.02, "ms", 1e3),
-    ):
-        key = f"{name} interaction"
-        inside = (found[f"{key} low"] <= truth) & (truth <= found[f"{key} high"])
-        values = (f"{factor * x:.2f}" for x in (truth, found[f"{key} value"].mean()))
-        title = f"{name.replace('_', ' ').capitalize()}, {unit}"
-        rows.append((title, *values, percent(inside), percent(found[key])))
-    columns = ["Measure", "Planted", "Found", "In the interval", "p < 0.05"]
-    save_table("erp_planted", rows, columns)
 
 
 def _reliable(people, seed, n):
@@ -233,7 +170,7 @@ def cost():
     save_speed("speed_erp", rows)
 
 
-PARTS = [errors, factors, table_five, cost, reliability, tests]
+PARTS = [errors, factors, table_five, cost, reliability]
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

@@ -1,7 +1,10 @@
 """Timing, memory, and the files under doc/results that the pages show."""
 
+import os
+import sys
 import time
 import tracemalloc
+import warnings
 
 import matplotlib.pyplot as plt
 import mne
@@ -10,24 +13,44 @@ import pandas as pd
 from tables import RESULTS, update_pages
 
 mne.set_log_level("error")
+#: A quick run only shows that a script still works: it has little data, and saves
+#: nothing.
+QUICK = bool(os.environ.get("MNE_P300PCA_QUICK"))
+
+
+def count(usual, quick=2):
+    """Return a number of draws, or of anything else that a quick run has fewer of."""
+    return quick if QUICK else usual
+
+
+def run_parts(*parts):
+    """Run the functions that the command line names, or else all."""
+    warnings.simplefilter("ignore")
+    if unknown := set(sys.argv[1:]) - {part.__name__ for part in parts}:
+        sys.exit(f"There is no part {min(unknown)}.")
+    for part in parts:
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
 
 
 def save_table(name, rows, columns=None):
     """Write rows, which are dicts unless ``columns`` are given."""
     table = pd.DataFrame(rows, columns=columns)
-    table.to_csv(RESULTS / f"{name}.csv", index=False, float_format="%.3f")
-    update_pages()
+    if not QUICK:
+        table.to_csv(RESULTS / f"{name}.csv", index=False, float_format="%.3f")
+        update_pages()
     print(f"\n{name}\n{table.to_string(index=False, float_format='%.3f')}", flush=True)
 
 
 def save_figure(name, figure):
-    figure.savefig(RESULTS / f"{name}.png", dpi=90)
+    if not QUICK:
+        figure.savefig(RESULTS / f"{name}.png", dpi=90)
     plt.close(figure)
 
 
 def best_times(*functions, repeats=5):
     """Return the least seconds of each function, taking them in turn."""
-    times = np.empty((repeats, len(functions)))
+    times = np.empty((count(repeats, 1), len(functions)))
     for row in times:
         for index, function in enumerate(functions):
             start = time.perf_counter()

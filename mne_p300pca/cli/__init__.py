@@ -28,6 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         The exit status: 0, 1 for bad input, or 130 after Ctrl-C.
     """
     args = make_parser().parse_args(argv)
+    args.argv = list(sys.argv[1:] if argv is None else argv)
     import mne  # only now, so that --help is quick
 
     say = partial(_print, sys.stdout)

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from .._settings import DECODING, OCULAR, WINDOW, Settings
+from .._settings import DECODING, MEASURING, OCULAR, WINDOW, Settings
 
 #: The default of an option for which None is a value.
 NOT_GIVEN = object()
@@ -13,9 +13,16 @@ LOOKS = ("grey", "colour", "faces")
 
 class _Baseline(argparse.Action):
     def __call__(self, parser: Any, args: Any, values: Any, flag: Any = None) -> None:
-        if values != [None] and len(values) != 2:
-            parser.error("--baseline takes two times, or none")
-        args.baseline = None if values == [None] else tuple(values)
+        if values == ["regression"] and self.const:
+            args.baseline = "regression"
+            return
+        try:
+            times = list(map(number_or_none, values))
+        except ValueError:
+            times = []
+        if times != [None] and len(times) != 2:
+            parser.error(f"--baseline takes two times, or none{self.const}")
+        args.baseline = None if times == [None] else tuple(times)
 
 
 def add_filter(parser: argparse.ArgumentParser, usual: Settings = DECODING) -> None:
@@ -24,6 +31,7 @@ def add_filter(parser: argparse.ArgumentParser, usual: Settings = DECODING) -> N
         "filter and window", argument_default=argparse.SUPPRESS
     )
     add = group.add_argument
+    regression = ", or regression" * (usual is MEASURING)
     low, high, start, end = (
         f"{getattr(usual, n):g}" for n in ("l_freq", "h_freq", *WINDOW)
     )
@@ -54,10 +62,10 @@ def add_filter(parser: argparse.ArgumentParser, usual: Settings = DECODING) -> N
     add(
         "--baseline",
         nargs="+",
-        type=number_or_none,
         action=_Baseline,
+        const=regression,
         metavar="S",
-        help="subtract the mean between two times, such as -0.2 0; or none",
+        help=f"subtract the mean between two times, as in -0.2 0; or none{regression}",
     )
     add(
         "--reject",

@@ -39,7 +39,21 @@ Say = Callable[[str], None]
 MODEL_OPTIONS = (*FILTER, *WINDOW, "baseline")
 LABEL_OPTIONS = ("text", "layout", "target", "nontarget", "n_repetitions")
 FILE_OPTIONS = tuple(name for name in FILE_KEYWORDS if name not in LABEL_OPTIONS)
-_OF_STUDIES = ("task", "groups", "min_trials", "by", "max_interpolated", "max_removed")
+_OF_STUDIES = (
+    "task",
+    "groups",
+    "min_trials",
+    "by",
+    "max_interpolated",
+    "max_removed",
+    "within",
+    "covariates",
+    "query",
+    "responses",
+    "lock",
+    "measure",
+    "single_trials",
+)
 _FLAGGED = [
     name for name in FILE_KEYWORDS + SETTINGS + _OF_STUDIES if name != "prepare"
 ]
@@ -139,7 +153,7 @@ def estimator_from(args: argparse.Namespace) -> Any:
 def as_flags(text: str) -> str:
     """Make a message name the command line's options, not Python's keywords."""
     text = text.replace('decim="auto"', "--decim auto")
-    text = re.sub(r"ocular='(\w+)'", r"--ocular \1", text)
+    text = re.sub(r"(ocular|baseline)='(\w+)'", r"--\1 \2", text)
     return _KEYWORD.sub(lambda match: "--" + match[1].replace("_", "-"), text)
 
 

@@ -63,9 +63,17 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"error: {message} (see {self.prog} --help)\n")
 
 
-def make_parser() -> argparse.ArgumentParser:
-    """Build the parser. The command's name is in ``command``."""
-    parser = _Parser(
+class _RaisingParser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}.")
+
+
+def make_parser(raises: bool = False) -> argparse.ArgumentParser:
+    """Build the parser. The command's name is in ``command``.
+
+    If it ``raises``, bad words give a ValueError, and do not end the program.
+    """
+    parser = (_RaisingParser if raises else _Parser)(
         "mne-p300pca",
         description="Find the P300 in single EEG trials and turn it into spelled text.",
         allow_abbrev=False,
@@ -141,7 +149,8 @@ def make_parser() -> argparse.ArgumentParser:
 
     sub = command("erp", _add_measures, add_labels, add_layout, add_files)
     add_filter(sub, MEASURING)
-    _add_people(sub)
+    _add_people(sub, is_required=False)
+    sub.add_argument("--plan", metavar="TOML", help="take the options from this file")
     sub.add_argument(
         "--n-jobs", type=int, metavar="N", help="people to run at once (1)"
     )
@@ -240,10 +249,20 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_people(parser: argparse.ArgumentParser) -> None:
+def _add_people(parser: argparse.ArgumentParser, is_required: bool = True) -> None:
     add = parser.add_argument
-    add("folder", help="a BIDS root, or a folder with a subfolder for each person")
-    add("-o", "--output", required=True, metavar="OUT", help="the folder of results")
+    add(
+        "folder",
+        nargs=None if is_required else "?",
+        help="a BIDS root, or a folder with a subfolder for each person",
+    )
+    add(
+        "-o",
+        "--output",
+        required=is_required,
+        metavar="OUT",
+        help="the folder of results",
+    )
     add("--task", help="the task, where a BIDS data set has several")
     add("--overwrite", action="store_true", help="replace files that no study wrote")
 
@@ -254,12 +273,33 @@ def _add_measures(parser: argparse.ArgumentParser) -> None:
     add(
         "--conditions",
         nargs="+",
-        default=["target", "nontarget"],
         metavar="MARKER",
         help="markers, or names for them: rare=2 common=1,3 (target nontarget)",
     )
-    add("--by", metavar="COLUMN", help="the metadata of saved epochs that holds them")
+    add(
+        "--by",
+        nargs="+",
+        metavar="COLUMN",
+        help="the factors, as columns of the events",
+    )
+    add("--within", nargs="+", metavar="FACTOR", help="those of conditions like a/b=21")
     add("--groups", metavar="COLUMN", help="of participants.tsv (group)")
+    add("--covariates", nargs="+", metavar="COLUMN", help="of participants.tsv")
+    add("--query", action="append", help='the trials to keep: "correct == 1"')
+    add("--responses", nargs="+", metavar="MARKER", help="the markers of responses")
+    add(
+        "--lock", choices=("stimulus", "response"), default="stimulus", help="time zero"
+    )
+    add(
+        "--component",
+        nargs="+",
+        action="append",
+        metavar=("NAME", "SETTING"),
+        help="one of several waves: N2 window=0.2,0.3 picks=Fz,Cz polarity=negative",
+    )
+    add("--measure", default="mean_amplitude", help="to lead with (mean_amplitude)")
+    add("--average", choices=("mean", "robust"), default="mean", help="of the trials")
+    add("--single-trials", action="store_true", help="add each one's latency and size")
     add(
         "--window",
         nargs=2,

@@ -155,7 +155,7 @@ from .signals._eyes import (
     eye_traces,
     find_eye_movements,
 )
-from .signals._filters import LIVE, Band
+from .signals._filters import LIVE, Band, own_filter
 from .signals._notes import (
     CORRECTIONS,
     corrections_in_words,

@@ -2,11 +2,14 @@
 
 from ._measure import conditions_in, measure_erp
 from ._scoring import MEASURES
+from .averaging._baseline import RegressionBaseline
+from .study._design import Design as StudyDesign
+from .study._planned import pairs_of
 from .study._result import (
     FILES,
     ERPStudy,
     column_of,
-    contrasts_in_units,
+    estimates_in_units,
     measures_in_units,
     unit_of,
 )
@@ -18,6 +21,7 @@ from .verdict._detect import Detection, detect_p300
 __all__ = [
     "Detection",
     "ERPStudy",
+    "RegressionBaseline",
     "detect_p300",
     "erp_study",
     "find_attended",

@@ -1,15 +1,28 @@
 """Measure the average of each condition of one person."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import mne
 import numpy as np
 import pandas as pd
 
-from ..core import Array, Picks, Seed, check_signal, is_epochs, listed, read_input, warn
+from ..core import (
+    Array,
+    Picks,
+    Seed,
+    check_choice,
+    check_signal,
+    is_epochs,
+    listed,
+    read_input,
+    warn,
+)
 from ..io import averages_as_epochs
 from ._scoring import COLUMNS, Scoring
+from .averaging._average import NEEDS_TRIALS, REGRESSION, Averaging, warn_of_conditions
+from .averaging._regression import Interval, baseline_samples
 
 
 def measure_erp(
@@ -20,11 +33,14 @@ def measure_erp(
     by: str | Sequence[str] | None = None,
     polarity: str = "positive",
     fraction: float = 0.5,
+    baseline: str | Interval | None = None,
+    average: str = "mean",
     random_state: Seed = None,
 ) -> pd.DataFrame:
     """Measure each condition's average, with the standardised measurement errors.
 
-    The epochs are taken as they are: subtract a baseline first. See :doc:`/erp`.
+    By default the epochs are taken as they are. See :doc:`/erp`, and
+    :ref:`the definitions <erp-measures>`.
 
     Parameters
     ----------
@@ -40,6 +56,11 @@ def measure_erp(
         The sign of the peak, and of the area.
     fraction : float
         The share of the area that lies before ``area_latency``.
+    baseline : "regression" | tuple of float | None
+        An interval whose mean is subtracted, or :class:`RegressionBaseline` on all
+        before time zero. That needs epochs from which none was subtracted.
+    average : "mean" | "robust"
+        The second :doc:`weighs each trial by its noise </fewer>`.
     random_state : int | numpy.random.Generator | None
         The seed of the bootstrap. None is the same as 0.
 
@@ -50,6 +71,7 @@ def measure_erp(
         ``mean_amplitude``, ``peak_amplitude``, ``peak_latency`` and ``area_latency``,
         each with its error, such as ``mean_amplitude_sme``. The peak is the largest
         local one. It is missing if there is none: an edge of the window is no peak.
+        A robust average also has ``n_effective``, its effective number of trials.
 
     See Also
     --------
@@ -64,8 +86,13 @@ def measure_erp(
     {'nontarget': 750, 'target': 150}
     """
     scoring = Scoring(window, polarity, fraction)
+    if isinstance(baseline, str):
+        check_choice("baseline", baseline, (REGRESSION,))
+    averaging = Averaging(isinstance(baseline, str), average)
     n_averaged = None
     if isinstance(epochs, mne.Evoked):
+        if not averaging.is_usual:
+            raise ValueError(NEEDS_TRIALS)
         if by is not None:
             raise ValueError("An Evoked is one condition, so by= does not apply.")
         n_averaged = epochs.nave
@@ -76,7 +103,20 @@ def measure_erp(
     if n_averaged is None:
         check_signal(batch.epochs)
     inside = scoring.samples(batch.signature)
-    waves = batch.data[:, batch.pick(picks), inside].mean(axis=1)
+    index, members = conditions_in(batch.epochs, by)
+    channels = batch.pick(picks)
+    kept = np.concatenate(members)
+    codes = np.repeat(np.arange(len(members)), [len(each) for each in members])
+    data = batch.data[np.ix_(kept, np.array(channels))]
+    if baseline is not None and not isinstance(baseline, str):
+        data = data - data[..., baseline_samples(batch, baseline)].mean(
+            2, keepdims=True
+        )
+    fitted = averaging.fit(replace(batch, data=data), codes, [inside])
+    if not averaging.is_usual:
+        warn_of_conditions(fitted)
+    every = np.arange(len(channels))
+    waves = fitted.pseudo_trials(every)[:, inside]
     if picks is None and batch.signature.reference == "average":
         warn(
             "reference",
@@ -84,10 +124,14 @@ def measure_erp(
         )
     times = batch.signature.times[inside]
     rng = np.random.default_rng(0 if random_state is None else random_state)
-    index, members = conditions_in(batch.epochs, by)
-    rows = [scoring.measure([(1, waves[each])], times, rng) for each in members]
+    rows = [
+        scoring.measure([(1, waves[codes == code])], times, rng)
+        for code in range(len(members))
+    ]
     table = pd.DataFrame(rows, index, COLUMNS)
     table.insert(0, "n_trials", [n_averaged or len(each) for each in members])
+    if average == "robust":
+        table.insert(1, "n_effective", fitted.n_effective(every))
     return table
 
 
@@ -112,11 +156,13 @@ def conditions_in(
     return index, [np.flatnonzero(numbers == number) for number in range(len(index))]
 
 
-def metadata_columns(epochs: mne.BaseEpochs, names: list[Any]) -> pd.DataFrame:
+def metadata_columns(
+    epochs: mne.BaseEpochs, names: list[Any], option: str = "by"
+) -> pd.DataFrame:
     """Return some columns of the metadata, or say which there are."""
     known = [] if epochs.metadata is None else list(epochs.metadata)
     if missing := [name for name in names if name not in known]:
         raise ValueError(
-            f"by= names no metadata column {missing[0]!r}. There are {known}."
+            f"{option}= names no metadata column {missing[0]!r}. There are {known}."
         )
     return epochs.metadata[names]

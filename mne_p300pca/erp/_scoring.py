@@ -10,12 +10,11 @@ from ..core import Array, Signature, check_choice, check_number
 from ..features import largest_peak
 
 MEASURES = ("mean_amplitude", "peak_amplitude", "peak_latency", "area_latency")
-LATENCIES = MEASURES[2:]
 #: The columns of a table of measures.
 COLUMNS = [name + end for name in MEASURES for end in ("", "_sme")]
 _N_RESAMPLES = 1000
-#: Signed sums of groups of trials: one group for a condition, two for a difference.
-Parts = Sequence[tuple[int, Array]]
+#: Weighted sums of groups of trials: one for a condition, and more for a difference.
+Parts = Sequence[tuple[float, Array]]
 
 
 @dataclass(frozen=True)
@@ -51,8 +50,8 @@ class Scoring:
     def score(self, waves: Array, times: Array, *, exact: bool = False) -> Array:
         """Return averages by ``MEASURES``, for waves that hold just the window.
 
-        Latencies are those of samples, as in MNE. With ``exact`` they lie between the
-        samples, which the jackknife needs: its averages differ by less than a sample.
+        Latencies are those of samples, as in MNE. With ``exact`` that of the area lies
+        between them, which the jackknife needs: its averages differ by less than one.
         """
         sign = 1 if self.polarity == "positive" else -1
         upright = sign * waves
@@ -61,10 +60,6 @@ class Scoring:
 
         top, has_peak = largest_peak(upright, slice(0, len(times)))
         peak_time = times[top]
-        if exact:
-            left, centre, right = (upright[rows, top + k] for k in (-1, 0, 1))
-            bend = np.where(has_peak, left - 2 * centre + right, 1)
-            peak_time = peak_time + step * (left - right) / (2 * bend)
 
         area = cumulative_trapezoid(upright.clip(min=0), axis=1, initial=0)
         has_area = area[:, -1] > 0
@@ -99,7 +94,7 @@ class Scoring:
             for index, scores in enumerate(self.score(average + noise, times).T):
                 if np.isfinite(values[index]) and np.isfinite(scores).mean() >= 0.5:
                     errors[index] = np.nanstd(scores, ddof=1)
-            variances = (t.mean(axis=1).var(ddof=1) / len(t) for _, t in parts)
+            variances = (w**2 * t.mean(axis=1).var(ddof=1) / len(t) for w, t in parts)
             errors[0] = np.sqrt(sum(variances))
         return np.column_stack([values, errors]).ravel().tolist()
 

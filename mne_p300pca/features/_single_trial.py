@@ -41,6 +41,8 @@ _BIN_RATE = 50.0
 _SPREAD_DOUBT = 0.02
 #: With fewer trials, even that doubt cannot be told.
 _SPREAD_TRIALS = 40
+#: With fewer trials in a condition, the template is too noisy to scale a change.
+_COMPARED_TRIALS = 20
 _SIGNS = {"auto": (1, -1), "positive": (1,), "negative": (-1,)}
 
 
@@ -261,6 +263,13 @@ class SingleTrialERP(EpochsTransformer):
                 templates, anchor = self._groups
                 seen = self._places(binned)
             curves = templates.match(binned, seen)
+            if (fewest := min(map(len, groups.values()))) < _COMPARED_TRIALS:
+                warn(
+                    "doubtful_test",
+                    f"A condition has only {fewest} trials. With fewer than "
+                    f"{_COMPARED_TRIALS}, a change in amplitude can come out a fifth "
+                    "too small. The mean amplitude of measure_erp has no such bias.",
+                )
             table = compare_groups(curves, list(groups.values()), anchor)
         table.index = pd.Index(groups, name=getattr(by, "name", None))
         table.insert(0, "n_trials", [len(rows) for rows in groups.values()])

@@ -18,7 +18,7 @@ from ..core import (
 from .formats._table import choose_format, format_named
 from .markers._choice import check_markers
 from .markers._events import read_events
-from .markers._labelling import Flashes, NoLabelsError, find_flashes
+from .markers._labelling import Flashes, NoLabelsError, find_flashes, unlabelled_flashes
 from .recording._options import NOT_FOR_ALL, Options
 from .recording._rates import warn_of_breaks
 from .recording._recording import Marks, Recording
@@ -39,10 +39,13 @@ def read_file(path: PathLike, options: Options, lenient: bool = False) -> ReadFi
             try:
                 flashes = _label(recording, marks, found.file, options)
             except NoLabelsError as error:
-                if not lenient:
-                    raise
                 flashes = None
-                found.notes.append(error.reason)
+                if options.every_stimulus and marks.names:
+                    flashes = unlabelled_flashes(marks, recording.seconds(marks.onsets))
+                elif lenient:
+                    found.notes.append(error.reason)
+                else:
+                    raise
             else:
                 _warn_of_unused(found.file, options)
     account_for_flashes(found, marks, flashes)

@@ -1,6 +1,7 @@
 """The HTML reports."""
 
-from ._erp import erp_lines, erp_page, make_erp_report
+from ._erp import erp_page, make_erp_report
+from ._erp_sentences import erp_lines
 from ._page import REPORT
 from ._report import make_report
 from ._study import make_study_report, study_lines, study_page

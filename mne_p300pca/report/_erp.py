@@ -1,15 +1,21 @@
 """The report of an ERP study."""
 
 from pathlib import Path
-from textwrap import shorten
 
 import mne
 import pandas as pd
 
 from .. import viz
 from ..core import PathLike, check_choice, check_writable
-from ..erp import ERPStudy, column_of, contrasts_in_units, measures_in_units, unit_of
+from ..erp import ERPStudy, column_of, estimates_in_units, measures_in_units, unit_of
 from ._artefacts import add_artefacts
+from ._erp_sentences import (
+    cluster_lines,
+    components_of,
+    lead_rows,
+    people_lines,
+    result_lines,
+)
 from ._page import Page, versions
 
 _TITLE = "ERP study"
@@ -24,13 +30,36 @@ _CONTRASTS = _NAMES | {
     "effect": ("Effect", "{}"),
     "contrast": ("Contrast", "{}"),
     "estimate": ("Estimate", "{:z.2f}"),
-    "low": ("95% interval from", "{:z.2f}"),
-    "high": ("95% interval to", "{:z.2f}"),
+    "low": ("95% from", "{:z.2f}"),
+    "high": ("to", "{:z.2f}"),
     "t": ("t", "{:z.2f}"),
-    "df": ("Degrees of freedom", "{:.1f}"),
+    "df": ("df", "{:.1f}"),
     "p_value": ("p", "{:.2g}"),
     "effect_size": ("Hedges' g", "{:z.2f}"),
     "n_people": ("People", "{}"),
+    "test": ("Test", "{}"),
+    "note": ("Note", "{}"),
+}
+_ANOVA = _NAMES | {
+    "effect": ("Effect", "{}"),
+    "F": ("F", "{:.2f}"),
+    "df1": ("df1", "{:.0f}"),
+    "df2": ("df2", "{:.0f}"),
+    "epsilon": ("Epsilon", "{:.2f}"),
+    "p_value": ("p", "{:.2g}"),
+    "partial_eta_squared": ("Partial η²", "{:.2f}"),
+    "n_people": ("People", "{}"),
+    "note": ("Note", "{}"),
+}
+_COMPARISON = {
+    "contrast": ("Contrast", "{}"),
+    "estimate": ("Estimate", "{:z.2f}"),
+    "low": ("From", "{:z.2f}"),
+    "high": ("To", "{:z.2f}"),
+    "usual_estimate": ("The usual way", "{:z.2f}"),
+    "usual_low": ("From", "{:z.2f}"),
+    "usual_high": ("To", "{:z.2f}"),
+    "trials_ratio": ("Trials that it needs", "{:.1f}×"),
 }
 _RELIABILITY = _NAMES | {
     "n_trials": ("Trials", "{:.0f}"),
@@ -96,22 +125,19 @@ def make_erp_report(
 def erp_page(study: ERPStudy, title: str = _TITLE, figures: str | None = None) -> Page:
     """Put the report together."""
     page = Page(title, figures)
-    page.text("Summary", erp_lines(study))
-    page.figure(
-        "Grand averages",
-        viz.plot_conditions(study, show=False),
-        "Means over people, with 95% intervals. Those hold the differences between "
-        "people, so two conditions can differ clearly though their intervals overlap.",
-    )
-    page.figure(
-        "Scalp maps",
-        viz.plot_scalp_maps(study, show=False),
-        "The mean amplitude in the window.",
-    )
-    _add_statistics(page, study)
-    _add_values(page, study)
-    if "mean_amplitude_sme" in study.measures:  # averages have none
-        _add_quality(page, study)
+    page.text("Summary", [*people_lines(study), *result_lines(study)])
+    components = components_of(study)
+    for name, own in components.items():
+        page.prefix = f"{name}: " * bool(name)
+        _add_waves(page, own)
+        _add_effects(page, own)
+        _add_values(page, own)
+        if "mean_amplitude_sme" in own.measures:  # averages have none
+            _add_quality(page, own)
+    page.prefix = ""
+    if lines := cluster_lines(study.clusters):
+        page.text("Cluster tests", lines)
+    _add_factors(page, study)
     _add_people(page, study)
     if "mean_amplitude_sme" in study.measures:
         add_artefacts(page, study.people)
@@ -119,47 +145,24 @@ def erp_page(study: ERPStudy, title: str = _TITLE, figures: str | None = None) -
     return page
 
 
-def erp_lines(study: ERPStudy) -> list[str]:
-    """Sum a study up in plain words."""
-    people = study.people
-    lines = [f"Analysed {people['included'].sum()} of {len(people)} people."]
-    others = people[~people["included"]]
-    lines += [f"Left out {row.person}. {row.reason}" for row in others.itertuples()]
-    warned = people[people["included"] & (people["warnings"].fillna("") != "")]
-    if len(warned):
-        first = warned.iloc[0]
-        lines.append(
-            f"{len(warned)} of them had warnings, which are in the table of people. "
-            f"Those of {first['person']}: {shorten(first['warnings'], 400)}"
+def _add_waves(page: Page, study: ERPStudy) -> None:
+    page.figure(
+        "Grand averages",
+        viz.plot_conditions(study, show=False),
+        "Means over people, with 95% intervals. Those hold the differences between "
+        "people, so two conditions can differ clearly though their intervals overlap.",
+    )
+    if len(study.averages.event_id) > 1:
+        page.figure(
+            "Difference waves",
+            viz.plot_differences(study, show=False),
+            "Means of each person's difference, with 95% intervals for each sample.",
         )
-    lines += study.advice
-    table = contrasts_in_units(study).dropna(subset="p_value")
-    for row in table[
-        table["measure"].isin(["mean_amplitude", "area_latency"])
-    ].itertuples():
-        lines.append(
-            f"{_in_words(row.measure, study)}, {row.contrast}: {row.estimate:+.2f} "
-            f"(95% interval {row.low:+.2f} to {row.high:+.2f}), "
-            f"p = {row.p_value:.2g}."
-        )
-    return lines + _cluster_lines(study.clusters)
-
-
-def _cluster_lines(clusters: pd.DataFrame) -> list[str]:
-    lines = []
-    for row in clusters.dropna(subset="p_value").itertuples():
-        verdict = (
-            "a difference somewhere" if row.p_value < 0.05 else "no clear difference"
-        )
-        lines.append(
-            f"Cluster test, {row.contrast}: {verdict} (p = {row.p_value:.2g})."
-        )
-    if lines:
-        lines.append(
-            "A cluster test is of all channels and times together. It does not say "
-            "when a difference starts, or where it lies."
-        )
-    return lines
+    page.figure(
+        "Scalp maps",
+        viz.plot_scalp_maps(study, show=False),
+        "The mean amplitude in the window.",
+    )
 
 
 def _in_words(measure: str, study: ERPStudy) -> str:
@@ -170,17 +173,54 @@ def _worded(table: pd.DataFrame, study: ERPStudy) -> pd.DataFrame:
     return table.assign(measure=[_in_words(name, study) for name in table["measure"]])
 
 
-def _add_statistics(page: Page, study: ERPStudy) -> None:
-    if len(study.contrasts):
-        table = contrasts_in_units(study)
-        page.frame(
-            "Contrasts",
-            _worded(table, study),
-            _CONTRASTS,
-            "Latencies are compared by the jackknife. Several contrasts of one measure "
-            "and effect are corrected. The measures are not corrected for each other, "
-            "so choose one before you look.",
+def _add_effects(page: Page, study: ERPStudy) -> None:
+    has_values = study.measure in study.measures
+    for effect in viz.interactions_in(study) if has_values else ():
+        page.figure(
+            f"Interaction of {effect.replace(':', ' and ')}",
+            viz.plot_interaction(study, effect, show=False),
+            "Means with 95% intervals, which hold the differences between people.",
         )
+    if len(study.comparison):
+        page.frame(
+            "Beside the usual way",
+            estimates_in_units(study.comparison, study),
+            _COMPARISON,
+            f"The mean amplitude in {unit_of('amplitude', study)[0]}. The usual way "
+            "subtracts the baseline and weighs the same trials equally. Choose the way "
+            "before you look, and never by its p-value.",
+        )
+    contrasts = estimates_in_units(study.contrasts, study)
+    corrected = "Several contrasts of one measure and effect are corrected by Holm."
+    for title, table, columns, note in (
+        ("ANOVA", study.anova, _ANOVA, "The p-values have epsilon's correction."),
+        ("Contrasts", contrasts, _CONTRASTS, corrected),
+    ):
+        if len(lead := lead_rows(table, study)):
+            own = _worded(lead, study).drop(columns="measure")
+            note = f"{_in_words(study.measure, study)}. {note}"
+            page.frame(title, _without_empty(own), columns, note, folded=len(own) > 8)
+        if len(others := table.drop(lead.index)):
+            page.frame(
+                f"{title} of the other measures",
+                _without_empty(_worded(others, study)),
+                columns,
+                "Measures are not corrected for each other: choose one before you "
+                "look.",
+                folded=True,
+            )
+    if len(study.means):
+        table = _worded(estimates_in_units(study.means, study), study)
+        page.frame("Each condition against zero", table, _CONTRASTS, folded=True)
+
+
+def _without_empty(table: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the column of texts that nobody needs."""
+    texts = table.columns.intersection(["note", "reason", "warnings"])
+    return table.drop(columns=[n for n in texts if not table[n].fillna("").any()])
+
+
+def _add_factors(page: Page, study: ERPStudy) -> None:
     if study.factors is not None:
         used = [int(n[7:]) for n in study.measures.filter(regex=r"^factor_\d+$")]
         page.figure(
@@ -192,14 +232,14 @@ def _add_statistics(page: Page, study: ERPStudy) -> None:
 
 
 def _add_values(page: Page, study: ERPStudy) -> None:
-    for measure in ("mean_amplitude", "area_latency"):
-        with page.part(f"Each person's {measure.replace('_', ' ')}") as title:
-            page.figure(
-                title,
-                viz.plot_measures(study, measure, show=False),
-                "A line joins one person's values. Squares are means with intervals.",
-            )
+    with page.part(f"Each person's {study.measure.replace('_', ' ')}") as title:
+        page.figure(
+            title,
+            viz.plot_measures(study, study.measure, show=False),
+            "A line joins one person's values. Squares are means with intervals.",
+        )
     columns = _NAMES | {"n_trials": ("Trials", "{}")}
+    columns["n_effective"] = "Effective trials", "{:.0f}"
     for name, (heading, form) in _VALUES.items():
         columns[column_of(name, study)] = f"{heading} ({unit_of(name, study)[0]})", form
     page.frame(
@@ -207,6 +247,7 @@ def _add_values(page: Page, study: ERPStudy) -> None:
         measures_in_units(study),
         columns,
         "An empty cell means that the window holds no such peak, or no such area.",
+        folded=True,
     )
 
 
@@ -224,6 +265,7 @@ def _add_quality(page: Page, study: ERPStudy) -> None:
         _RELIABILITY,
         "How well a measure tells people apart, within their groups. No number of "
         "trials is given where the interval reaches zero.",
+        folded=True,
     )
 
 
@@ -231,9 +273,12 @@ def _add_people(page: Page, study: ERPStudy) -> None:
     columns = _NAMES | {"included": ("Included", "{}")}
     for name in study.averages.event_id:
         columns[f"n_trials_{name}"] = f"Trials of {name}", "{}"
-        columns[f"n_rejected_{name}"] = f"Rejected of {name}", "{}"
+        if study.people[f"n_rejected_{name}"].any():
+            columns[f"n_rejected_{name}"] = f"Rejected of {name}", "{}"
+    for name in study.people.filter(like="n_removed_by "):
+        columns[name] = name.replace("n_removed_by", "Removed by"), "{}"
     for name, heading in _DROPPED.items():
         if name in study.people and study.people[name].any():
             columns[name] = heading, "{}"
     columns |= {"reason": ("Why left out", "{}"), "warnings": ("Warnings", "{}")}
-    page.frame("People and trials", study.people, columns)
+    page.frame("People and trials", _without_empty(study.people), columns)

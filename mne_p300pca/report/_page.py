@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import html
 import io
 import platform
@@ -24,6 +25,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 REPORT = "report.html"
+#: Text stays text in a vector figure, so that it can be edited.
+_VECTOR_TEXT: Any = {"svg.fonttype": "none", "pdf.fonttype": 42}
+#: Pixels an inch on the page. A picture has twice as many, for a sharp screen.
+_PIXELS = 96
 _LIBRARIES = ("mne", "scikit-learn", "numpy", "scipy", "pandas", "PyWavelets")
 
 
@@ -33,20 +38,29 @@ class Page:
     def __init__(self, title: str, figures: str | None = None) -> None:
         """Start a page. With a suffix for ``figures``, each is also a file."""
         self.report = mne.Report(title=title, image_format="png", verbose="error")
+        #: What the titles that follow start with, such as the name of a component.
+        self.prefix = ""
         self._suffix = figures
         self._figures: dict[str, bytes] = {}
 
     def text(self, title: str, lines: Iterable[str]) -> None:
         self._add(title, "".join(f"<p>{html.escape(line)}</p>" for line in lines))
 
-    def table(self, title: str, rows: Iterable[Iterable[Any]], note: str = "") -> None:
-        cells = (
-            "".join(f"<td>{html.escape(str(cell))}</td>" for cell in row)
-            for row in rows
-        )
+    def table(
+        self,
+        title: str,
+        rows: Iterable[Iterable[Any]],
+        note: str = "",
+        folded: bool = False,
+    ) -> None:
+        cells = ("".join(_td(str(cell)) for cell in row) for row in rows)
         body = "".join(f"<tr>{row}</tr>" for row in cells)
         table = f'<table class="table table-sm table-striped">{body}</table>'
-        self._add(title, f"<p>{html.escape(note)}</p>{table}")
+        wide = f'<div style="overflow-x: auto; font-size: 0.9em">{table}</div>'
+        content = f"<p>{html.escape(note)}</p>{wide}"
+        if folded:
+            content = f"<details><summary>Show the table</summary>{content}</details>"
+        self._add(title, content)
 
     def frame(
         self,
@@ -54,6 +68,7 @@ class Page:
         table: pd.DataFrame,
         columns: Mapping[str, tuple[str, str]],
         note: str = "",
+        folded: bool = False,
     ) -> None:
         """Show those ``columns`` that a table has, each with its heading and format."""
         shown = {name: column for name, column in columns.items() if name in table}
@@ -61,19 +76,33 @@ class Page:
             [_cell(row[name], form) for name, (_, form) in shown.items()]
             for row in table.to_dict("records")
         ]
-        self.table(title, [[heading for heading, _ in shown.values()], *cells], note)
+        self.table(
+            title, [[heading for heading, _ in shown.values()], *cells], note, folded
+        )
 
     def figure(self, title: str, figure: Figure, caption: str) -> None:
         import matplotlib.pyplot as plt
 
         if self._suffix is not None:
-            name = re.sub(r"\W+", "-", title.lower().replace("'", ""))
+            name = re.sub(r"\W+", "-", (self.prefix + title).lower().replace("'", ""))
             content = io.BytesIO()
-            figure.savefig(content, format=self._suffix, dpi=300)
+            with plt.rc_context(_VECTOR_TEXT):
+                figure.savefig(content, format=self._suffix, dpi=300)
             self._figures[f"figures/{name}.{self._suffix}"] = content.getvalue()
-        with mne.use_log_level("error"):
-            self.report.add_figure(figure, title, caption=caption, tags=("p300",))
+        picture = io.BytesIO()
+        figure.savefig(picture, format="png", dpi=2 * _PIXELS)
         plt.close(figure)
+        source = (
+            f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
+        )
+        self._add(
+            title,
+            f'<figure class="figure d-block text-center"><img class="figure-img '
+            f'img-fluid" alt="{html.escape(title)}" src="{source}" '
+            f'width="{_PIXELS * figure.get_figwidth():.0f}">'
+            f'<figcaption class="figure-caption">{html.escape(caption)}</figcaption>'
+            "</figure>",
+        )
 
     @contextmanager
     def part(self, title: str) -> Iterator[str]:
@@ -101,7 +130,19 @@ class Page:
             ResultsFolder(path.parent, job).list_too(files)
 
     def _add(self, title: str, content: str) -> None:
-        self.report.add_html(content, title, tags=("p300",), replace=True)
+        # A name of the user's may be in a title, which MNE does not escape.
+        self.report.add_html(
+            content,
+            re.sub(r'[<>"&]', "", self.prefix + title),
+            tags=("p300",),
+            replace=True,
+        )
+
+
+def _td(text: str) -> str:
+    """Let a long text break anywhere, so that a path in it widens no table."""
+    style = ' style="overflow-wrap: anywhere; min-width: 16em"' * (len(text) > 60)
+    return f"<td{style}>{html.escape(text)}</td>"
 
 
 def _cell(value: Any, form: str) -> str:

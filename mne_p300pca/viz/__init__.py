@@ -4,7 +4,14 @@ from ._candidates import plot_candidates
 from ._checks import plot_lags, plot_repairs
 from ._common import can_map
 from ._decoding import plot_accuracy, plot_patterns, plot_roc
-from ._erp import plot_conditions, plot_measures, plot_scalp_maps
+from ._erp import (
+    interactions_in,
+    plot_conditions,
+    plot_differences,
+    plot_interaction,
+    plot_measures,
+    plot_scalp_maps,
+)
 from ._factors import plot_factors
 from ._latency import plot_alignment, plot_sorted_trials
 from ._selection import draw_channels, plot_channels, plot_f_score, plot_selection_path
@@ -23,11 +30,13 @@ __all__ = [
     "plot_components",
     "plot_conditions",
     "plot_convergence",
+    "plot_differences",
     "plot_erp",
     "plot_erp_images",
     "plot_f_score",
     "plot_factors",
     "plot_grand_average",
+    "plot_interaction",
     "plot_lags",
     "plot_latency",
     "plot_measures",

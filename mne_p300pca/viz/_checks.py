@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_FAILURES = {"flat": OTHER, "noisy": TARGET, "marked bad": "0.3", "left out": "0.7"}
+_MOST_ROWS = 16
+
 
 def plot_lags(
     epochs: mne.BaseEpochs, *, axes: Axes | None = None, show: bool = True
@@ -88,13 +91,16 @@ def plot_repairs(
     Returns
     -------
     matplotlib.figure.Figure
-        A row for each channel, with a mark wherever it failed.
+        A row for each channel, with a mark wherever it failed. Of over 16 channels,
+        only those that failed are shown.
     """
     table = model.failed_channels(epochs)
+    if table.shape[1] > _MOST_ROWS:
+        has_failed = table.isin(list(_FAILURES)).any()
+        table = table.loc[:, has_failed]
     n_channels = table.shape[1]
-    figure, axes = subplots(8, 1.6 + 0.13 * max(n_channels, 10), axes=axes)
-    colours = {"flat": OTHER, "noisy": TARGET, "marked bad": "0.3", "left out": "0.7"}
-    for state, colour in colours.items():
+    figure, axes = subplots(8, 1.5 + 0.14 * n_channels, axes=axes)
+    for state, colour in _FAILURES.items():
         rows, channels = np.nonzero((table == state).to_numpy())
         if len(rows):
             width = max(0.8, 500 / len(table))
@@ -103,7 +109,9 @@ def plot_repairs(
             )
     axes.set_yticks(range(n_channels), map(plain, table.columns), size="small")
     axes.set(
-        xlabel="Epoch", xlim=(-0.5, len(table) - 0.5), ylim=(n_channels - 0.5, -0.5)
+        xlabel="Epoch",
+        xlim=(-0.5, len(table) - 0.5),
+        ylim=(max(1, n_channels) - 0.5, -0.5),
     )
     if axes.collections:
         legend = axes.legend(

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.stats import t as student
 
 from ..core import Array, check_choice
-from ..erp import ERPStudy, unit_of
+from ..erp import ERPStudy, StudyDesign, pairs_of, unit_of
 from ._common import (
     colour_of,
     draw_map,
@@ -47,29 +47,17 @@ def plot_conditions(
         The waves at the measured channels, with the window shaded.
     """
     groups = _by_group(study)
-    times = study.averages.times
     rows = [study.averages.ch_names.index(name) for name in study.picks]
     unit, factor = unit_of("amplitude", study)
     width = 5.5 if len(groups) == 1 else 4
     figure, panels = panels_of(width, 3.2, len(groups), 3, axes, sharey=True)
     for panel, (title, averages) in zip(panels, groups.items(), strict=True):
         waves = factor * averages[:, :, rows].mean(axis=2)
-        for index, name in enumerate(study.averages.event_id):
-            mean, half = _interval(waves[:, index])
-            colour = colour_of(index)
-            panel.plot(times, mean, color=colour, label=plain(name))
-            panel.fill_between(
-                times, mean - half, mean + half, color=colour, alpha=0.2, lw=0
-            )
-        panel.axvspan(*study.window, color="0.94", zorder=0)
-        panel.axhline(0, color="0.7", lw=0.5)
-        panel.margins(x=0)
-        panel.set(title=f"{title} (n = {len(waves)})", xlabel="Time (s)")
-    where = (
-        ", ".join(study.picks) if len(rows) <= 3 else f"Mean of {len(rows)} channels"
-    )
+        names = study.averages.event_id
+        _draw_waves(panel, study, dict(zip(names, waves.swapaxes(0, 1), strict=True)))
+        panel.set_title(f"{title} (n = {len(waves)})")
     for panel in panels[::3]:
-        panel.set_ylabel(f"{plain(where)} ({unit})")
+        panel.set_ylabel(f"{_where(study)} ({unit})")
     legend_below(figure, axes, *panels[0].get_legend_handles_labels())
     return finish(figure, show)
 
@@ -147,6 +135,9 @@ def plot_measures(
         The figure. A line joins one person's values.
     """
     table = study.measures
+    if study.components:
+        study = study.component(next(iter(study.components)))
+        table = study.measures
     check_choice(
         "measure", measure, table.columns[table.columns.get_loc("n_trials") + 1 :]
     )
@@ -170,11 +161,153 @@ def plot_measures(
                 panel.errorbar(
                     place + 0.12, mean, half, fmt="s", color=colour_of(place)
                 )
-        panel.set_xticks(places, [plain(name) for name in names])
+        panel.set_xticks(places, [plain(name).replace("/", "\n") for name in names])
         panel.set(title=plain(group), xlim=(-0.4, len(names) - 0.5))
     label = measure.replace("_sme", ", SME").replace("_", " ")
     panels[0].set_ylabel(f"{label[0].upper()}{label[1:]} ({unit})")
     return finish(figure, show)
+
+
+def plot_differences(
+    study: ERPStudy, *, axes: Panels | None = None, show: bool = True
+) -> Figure:
+    """Plot the difference waves of each factor, with their 95% intervals over people.
+
+    Parameters
+    ----------
+    study : ERPStudy
+        From :func:`~mne_p300pca.erp_study`.
+    axes : list of matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
+        One for each pair of a factor's levels, up to 12.
+    show : bool
+        Whether to show the figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The waves at the measured channels, with a line for each group.
+    """
+    design = _design(study)
+    pairs = [pair for name in design.factors for pair in pairs_of(design, name, {})][
+        :12
+    ]
+    if not pairs:
+        raise ValueError("There is only one condition.")
+    rows = [study.averages.ch_names.index(name) for name in study.picks]
+    unit, factor = unit_of("amplitude", study)
+    groups = _by_group(study)
+    width = 5.5 if len(pairs) == 1 else 4
+    figure, panels = panels_of(width, 3.2, len(pairs), 3, axes, sharey=True)
+    for panel, (title, weights) in zip(panels, pairs, strict=True):
+        signs = np.array([weights.get(name, 0) for name in design.conditions])
+        waves = {
+            g: factor * signs @ x[:, :, rows].mean(axis=2) for g, x in groups.items()
+        }
+        _draw_waves(panel, study, waves)
+        panel.set_title(plain(title))
+    for panel in panels[::3]:
+        panel.set_ylabel(f"{_where(study)} ({unit})")
+    if len(groups) > 1:
+        legend_below(figure, axes, *panels[0].get_legend_handles_labels())
+    return finish(figure, show)
+
+
+def plot_interaction(
+    study: ERPStudy,
+    effect: str | None = None,
+    measure: str | None = None,
+    *,
+    axes: Panels | None = None,
+    show: bool = True,
+) -> Figure:
+    """Plot the means of an interaction, with their 95% intervals over people.
+
+    Parameters
+    ----------
+    study : ERPStudy
+        From :func:`~mne_p300pca.erp_study`.
+    effect : str | None
+        Two or three factors, like ``"validity:side"`` or ``"group:side"``. By default
+        the first such effect of the ANOVA.
+    measure : str | None
+        A column of ``study.measures``. By default the study's ``measure``.
+    axes : list of matplotlib.axes.Axes | None
+        Where to draw. By default in a new figure.
+        One, or with three factors one for each level of the first.
+    show : bool
+        Whether to show the figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The last factor along the axis, and a line for each level of the one before.
+    """
+    if study.components:
+        study = study.component(next(iter(study.components)))
+    effects = interactions_in(study)
+    if not effects:
+        raise ValueError("The study has no interaction.")
+    effect, measure = effect or effects[0], measure or study.measure
+    check_choice("effect", effect, effects)
+    check_choice("measure", measure, study.anova["measure"].unique())
+    *outer, lines, across = effect.split(":")
+    design = _design(study)
+    table = study.measures[study.measures["condition"].isin(design.conditions)]
+    count = len(table) // len(design.cells)
+    table = table.assign(**{name: own * count for name, own in study.within.items()})
+    unit, factor = unit_of(measure, study)
+    parts = list(table.groupby(outer[0], sort=False)) if outer else [("", table)]
+    figure, panels = panels_of(3.6, 3, len(parts), 3, axes, sharey=True)
+    levels = design.levels(across)
+    for panel, (title, part) in zip(panels, parts, strict=True):
+        for index, (name, rows) in enumerate(part.groupby(lines, sort=False)):
+            values = rows.groupby(["person", across])[measure].mean().unstack()[levels]
+            mean, half = _interval(factor * values.dropna().to_numpy())
+            places = np.arange(len(levels)) + 0.05 * index
+            panel.errorbar(
+                places, mean, half, fmt="o-", color=colour_of(index), label=plain(name)
+            )
+        panel.set_xticks(range(len(levels)), list(map(plain, levels)))
+        panel.set(
+            title=plain(title), xlabel=plain(across), xlim=(-0.4, len(levels) - 0.5)
+        )
+    panels[0].set_ylabel(f"{measure.replace('_', ' ').capitalize()} ({unit})")
+    legend_below(figure, axes, *panels[0].get_legend_handles_labels())
+    return finish(figure, show)
+
+
+def interactions_in(study: ERPStudy) -> list[str]:
+    """Name the ANOVA's effects of two or three factors, which a figure can show."""
+    factors = {"group", *study.within}
+    parts = {name: name.split(":") for name in study.anova.get("effect", ())}
+    return [n for n, own in parts.items() if len(own) in (2, 3) and set(own) <= factors]
+
+
+def _design(study: ERPStudy) -> StudyDesign:
+    within = study.within or {"condition": list(study.averages.event_id)}
+    return StudyDesign(tuple(within), tuple(zip(*within.values(), strict=True)))
+
+
+def _draw_waves(panel: Any, study: ERPStudy, waves: dict[str, Array]) -> None:
+    """Draw the mean and the interval of each of some arrays, people by times."""
+    times = study.averages.times
+    for index, (name, each) in enumerate(waves.items()):
+        mean, half = _interval(each)
+        colour = colour_of(index)
+        panel.plot(times, mean, color=colour, label=plain(name))
+        panel.fill_between(
+            times, mean - half, mean + half, color=colour, alpha=0.15, lw=0
+        )
+    panel.axvspan(*study.window, color="0.94", zorder=0)
+    panel.axhline(0, color="0.7", lw=0.5)
+    panel.margins(x=0)
+    panel.set_xlabel("Time (s)")
+
+
+def _where(study: ERPStudy) -> str:
+    count = len(study.picks)
+    return plain(", ".join(study.picks)) if count <= 3 else f"Mean of {count} channels"
 
 
 def _by_group(study: ERPStudy) -> dict[str, Array]:

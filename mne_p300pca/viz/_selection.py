@@ -164,15 +164,23 @@ def draw_channels(
         )
     info = mne.pick_info(info, np.flatnonzero(placed))
     info["bads"] = []
-    figure, axes = subplots(5, 5, axes=axes)
+    is_dense = info["nchan"] > 32
+    figure, axes = subplots(*[7 if is_dense else 5] * 2, axes=axes)
     mne.viz.plot_sensors(info, axes=axes, show=False)
     sensors = axes.collections[-1]
     sensors.set(facecolor="0.75", edgecolor="none")
     for name, point in zip(info["ch_names"], sensors.get_offsets(), strict=True):
         if name in chosen:
-            box = {"boxstyle": "round,pad=0.2", "color": TARGET}
+            box = {"boxstyle": "round,pad=0.15", "color": TARGET}
+            size = 6 if is_dense else 8
             axes.text(
-                *point, plain(name), c="w", size=8, ha="center", va="center", bbox=box
+                *point,
+                plain(name),
+                c="w",
+                size=size,
+                ha="center",
+                va="center",
+                bbox=box,
             )
     title = f"{len(chosen)} chosen {plural('channel', len(chosen))}"
     if unplaced := [name for name in chosen if name not in info["ch_names"]]:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from ._common import Panels
 
 _MOST_NAMED = 40
+#: A legend above its panel hides nobody.
+_ABOVE = {"frameon": False, "ncols": 2, "fontsize": "small"}
 
 
 def plot_grand_average(
@@ -106,7 +108,7 @@ def plot_people(
             places, rows["auc_across"], "x", color=TARGET, label="Across people"
         )
     grid[0].set(ylabel="AUC", xlabel="People, sorted")
-    grid[0].legend()
+    grid[0].legend(loc="lower left", bbox_to_anchor=(0, 1), **_ABOVE)
     if len(rows) <= _MOST_NAMED:
         names = [plain(name[:16]) for name in rows["person"]]
         grid[0].set_xticks(places, names, rotation=90, size="x-small")
@@ -116,7 +118,7 @@ def plot_people(
         grid[1].plot(*points, "o", color=colour, ms=4, label=f"{name} ({len(peaks)})")
     grid[1].set(xlabel="Peak latency (ms)", ylabel="Peak amplitude (µV)")
     grid[1].axhline(0, color="0.7", lw=0.5)
-    grid[1].legend()
+    grid[1].legend(loc="lower left", bbox_to_anchor=(0, 1), **_ABOVE)
     if n_panels == 3:
         grid[2].plot(100 * curves.T, color=OTHER, alpha=0.3, lw=1)
         # A median of fewer people would jump where the others' repetitions end.

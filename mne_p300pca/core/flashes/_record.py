@@ -62,6 +62,12 @@ class Record:
     eye_counts: dict[str, list[int | None]] = field(default_factory=dict)
     #: How the conditions differ in those, in the epochs that were kept uncorrected.
     eye_difference: str | None = None
+    #: How many trials each rule on behaviour or sequence removed, in the rules' order.
+    removed_by: dict[str, int] = field(default_factory=dict)
+    #: What time zero is: the stimulus or the response.
+    lock: str = "stimulus"
+    #: Whether a study regressed on the baseline, and did not subtract it.
+    regressed_baseline: bool = False
     #: The largest range that was kept, for each type of channel.
     reject: dict[str, float] = field(default_factory=dict)
     #: The epochs that were kept, and how many were dropped for each reason.

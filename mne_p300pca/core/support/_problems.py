@@ -37,8 +37,11 @@ ProblemCode = Literal[
     "labels",
     # The analysis
     "at_chance",
+    "before_stimulus",
     "below_chance",
     "channels_differ",
+    "doubtful_test",
+    "filter_leak",
     "fit_failed",
     "no_component",
     "not_applied",
@@ -47,6 +50,7 @@ ProblemCode = Literal[
     "performance",
     "person_left_out",
     "small_group",
+    "unequal_weights",
     "unlike_training",
     "unusual_scores",
     # Live spelling, and writing

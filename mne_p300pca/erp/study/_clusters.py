@@ -2,6 +2,7 @@
 
 from functools import partial
 from inspect import signature
+from math import comb
 from typing import Any
 
 import mne
@@ -10,9 +11,9 @@ import pandas as pd
 from scipy import sparse, stats
 
 from ...core import Array, bin_means, has_position, holm, warn
-from ._contrasts import planned_contrasts
-from ._group import Sample
+from ._group import StudyData
 from ._plan import Plan
+from ._planned import main_contrasts
 
 #: The rate of the tested samples in Hz, about. A cluster is far longer than one.
 _RATE = 50
@@ -23,14 +24,25 @@ _SEED = (
     else "seed"
 )
 _LEAST_PLACED = 4
-_COLUMNS = ["effect", "contrast", "n_people", "p_uncorrected"]
+_COLUMNS = ["effect", "contrast", "n_people", "p_uncorrected", "test"]
+#: Two clusters whose masses differ by this share are equal, but for rounding.
+_TIE = 1e-9
 
 
-def cluster_table(sample: Sample, plan: Plan, n_permutations: int) -> pd.DataFrame:
+def searches_before_zero(plan: Plan) -> bool:
+    """Tell whether the effects may lie before time zero, as before a response."""
+    windows = [each.scoring.window for each in plan.components.values()]
+    return plan.behaviour.lock == "response" or min(start for start, _ in windows) < 0
+
+
+def cluster_table(sample: StudyData, plan: Plan, n_permutations: int) -> pd.DataFrame:
     """Return each contrast's p-value alone: the test tells no time and no place."""
     rate = sample.info["sfreq"]
-    first = max(0, int(np.ceil(-sample.tmin * rate)))
+    first = (
+        0 if searches_before_zero(plan) else max(0, int(np.ceil(-sample.tmin * rate)))
+    )
     data = bin_means(sample.averages[..., first:], max(1, round(rate / _RATE)))
+    data = data.astype(float)
     left_out = unplaced(sample.info)
     if left_out and n_permutations:
         warn(
@@ -52,13 +64,18 @@ def cluster_table(sample: Sample, plan: Plan, n_permutations: int) -> pd.DataFra
         "verbose": "error",
     }
     rows = []
-    for contrast in planned_contrasts(plan, sample.levels) if n_permutations else ():
-        values = contrast.of(data, list(plan.conditions))
+    for contrast in (
+        main_contrasts(sample.design, sample.levels) if n_permutations else ()
+    ):
+        values = contrast.of(data, sample.design.conditions)
         groups = [values[sample.groups == name] for name in contrast.between]
-        if contrast.effect == "condition":
-            groups = [values]
+        test = "exchanges of people between the groups"
+        if not contrast.compares_groups:
+            groups, test = [values], "sign flips of each person's contrast"
         p_value = _p_value(groups, options) if len(live) else np.nan
-        rows.append([contrast.effect, contrast.name, sum(map(len, groups)), p_value])
+        rows.append(
+            [contrast.effect, contrast.name, sum(map(len, groups)), p_value, test]
+        )
     table = pd.DataFrame(rows, columns=_COLUMNS).astype({"p_uncorrected": float})
     table.insert(3, "p_value", table.groupby("effect")["p_uncorrected"].transform(holm))
     return table
@@ -80,10 +97,22 @@ def _p_value(groups: list[Array], options: dict[str, Any]) -> float:
             test = partial(mne.stats.spatio_temporal_cluster_test, groups, tail=1)
             statistic = _squared_t
             threshold **= 2
-        p_values = test(
+        observed, clusters, _, by_chance = test(
             threshold, stat_fun=lambda *x: np.nan_to_num(statistic(*x)), **options
-        )[2]
-    return float(np.min(p_values, initial=1.0))
+        )
+    if not clusters:
+        return 1.0
+    # MNE's own p-value loses the permutations that only repeat the observed split.
+    largest = max(abs(observed[cluster].sum()) for cluster in clusters)
+    p_value = np.mean(np.abs(by_chance) >= largest * (1 - _TIE))
+    return float(max(p_value, _least_possible(list(map(len, groups)))))
+
+
+def _least_possible(sizes: list[int]) -> float:
+    """Return the share of all permutations that repeat the observed one."""
+    if len(sizes) == 1:
+        return 0.5 ** (sizes[0] - 1)
+    return (2 if sizes[0] == sizes[1] else 1) / comb(sum(sizes), sizes[0])
 
 
 def _squared_t(first: Array, second: Array) -> Array:

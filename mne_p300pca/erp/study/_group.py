@@ -1,6 +1,7 @@
 """Decide who is in the analysis, and put those people on one grid."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import mne
@@ -10,30 +11,43 @@ import pandas as pd
 from ...core import Array, SliceableEpochs, add_positions, shown_unit, warn
 from ...io import at_times, find_copies, shared_channels, shared_times
 from ._artefacts import Limits
+from ._design import Design, in_order
 from ._person import ERPRecord
-from ._plan import Plan
+from ._plan import Conditions
 
 #: With fewer trials of a condition, its error cannot be told.
 USUAL_LEAST = 6
+_FEW_GROUPS = 4
 
 
 @dataclass
-class Sample:
+class StudyData:
     """The people who are analysed. The arrays have a row for each."""
 
     records: list[ERPRecord]
+    design: Design
     #: Each person's group, and the groups in their order. Without groups, it is "".
     groups: Array
     levels: list[str]
-    #: People by conditions by times, at the measured channels.
+    covariates: pd.DataFrame
+    #: People by components by conditions by times, at the measured channels.
     waves: Array
     times: Array
     #: People by conditions by shared channels by times, at a lower rate.
     averages: Array
     info: mne.Info
     tmin: float
-    #: People by conditions and differences by 2 by splits by measures.
-    halves: Array
+    #: Each person's other arrays, whose first axis is of the components.
+    figures: list[dict[str, Array]]
+
+    def stacked(self, name: str, component: int) -> Array:
+        """Return one of the figures, for everyone."""
+        return np.array([each[name][component] for each in self.figures])
+
+    @property
+    def n_trials(self) -> Array:
+        """People by conditions."""
+        return np.array([each.n_trials for each in self.records])
 
     @property
     def n_averaged(self) -> int:
@@ -47,14 +61,15 @@ class Sample:
         """Whether anybody's single trials are known."""
         return self.n_averaged < len(self.records)
 
-    def as_epochs(self, plan: Plan) -> SliceableEpochs:
+    def as_epochs(self) -> SliceableEpochs:
         """Return an epoch for each person and condition."""
-        count = len(plan.conditions)
+        names = self.design.conditions
+        count = len(names)
         table = pd.DataFrame(
             {
                 "person": np.repeat([each.person for each in self.records], count),
                 "group": np.repeat(self.groups, count),
-                "condition": list(plan.conditions) * len(self.records),
+                "condition": names * len(self.records),
             }
         )
         data = self.averages.reshape(len(table), *self.averages.shape[2:])
@@ -66,7 +81,7 @@ class Sample:
             else self.info,
             np.column_stack([rows * data.shape[2], 0 * rows, 1 + rows % count]),
             self.tmin,
-            {name: code for code, name in enumerate(plan.conditions, 1)},
+            {name: code for code, name in enumerate(names, 1)},
             metadata=table if any(self.levels) else table.drop(columns="group"),
             verbose="error",
         )
@@ -80,6 +95,27 @@ def _as_density(info: mne.Info) -> mne.Info:
     return density
 
 
+def check_groups(groups: dict[str, str] | None, names: Iterable[str]) -> None:
+    """Refuse a column of ages or scores, which gives nearly everyone a group."""
+    sizes = Counter(groups[name] for name in names if name in groups) if groups else {}
+    if len(sizes) > _FEW_GROUPS and np.median(list(sizes.values())) < 3:
+        raise ValueError(
+            f"groups= makes {len(sizes)} groups ({', '.join(list(sizes)[:4])}, ...), "
+            "most of them of one or two people. If these are numbers such as ages, "
+            "give them as covariates=."
+        )
+
+
+def shared_design(records: list[ERPRecord], conditions: Conditions) -> Design:
+    """Return the design. A level that only one person has is no part of it."""
+    read = [record.levels for record in records if record.error is None]
+    levels = []
+    for index in range(len(conditions.crossed)):
+        counts = Counter(level for own in read for level in own[index])
+        levels.append(in_order(level for level in counts if counts[level] > 1))
+    return conditions.design(levels)
+
+
 def least_trials(records: list[ERPRecord], given: int | None) -> int:
     """Return the fewest trials that will do. A ready-made average is one."""
     if given is not None:
@@ -91,7 +127,8 @@ def least_trials(records: list[ERPRecord], given: int | None) -> int:
 def reasons_to_leave_out(
     records: list[ERPRecord],
     groups: dict[str, str] | None,
-    plan: Plan,
+    covariates: pd.DataFrame,
+    design: Design,
     least: int,
     limits: Limits,
 ) -> list[str]:
@@ -111,7 +148,15 @@ def reasons_to_leave_out(
             return too_much
         if groups is not None and record.person not in groups:
             return "No group is given for this person."
-        for name, count in zip(plan.conditions, record.n_trials, strict=True):
+        if lacking := [n for n in covariates if pd.isna(covariates[n][record.person])]:
+            return f"No value of the covariate {lacking[0]!r} is given for this person."
+        counts = dict(zip(record.conditions, record.n_trials, strict=True))
+        for name in design.conditions:
+            if name not in counts:
+                return f"There is no trial of the condition {name!r}."
+        if strays := [name for name in counts if name not in design.conditions]:
+            return f"Nobody else has the condition {strays[0]!r}."
+        for name, count in counts.items():
             if count < least:
                 return f"Too few trials: {count} of {name!r} (min_trials= is {least})."
         if odd := usual ^ set(record.picked):
@@ -140,7 +185,12 @@ def reasons_to_leave_out(
     return list(reasons.values())
 
 
-def gather(records: list[ERPRecord], groups: dict[str, str] | None) -> Sample:
+def gather(
+    records: list[ERPRecord],
+    groups: dict[str, str] | None,
+    covariates: pd.DataFrame,
+    design: Design,
+) -> StudyData:
     """Stack people's averages, on the channels and the times that all of them have."""
     channels = {record.person: record.channels for record in records}
     names = shared_channels(channels, "maps and clusters")
@@ -148,8 +198,10 @@ def gather(records: list[ERPRecord], groups: dict[str, str] | None) -> Sample:
     pairs = list(zip(channels, stored, strict=True))
     times = shared_times({name: each["times"] for name, each in pairs})
     bin_times = shared_times({name: each["bin_times"] for name, each in pairs})
-    waves = [at_times(times, each["times"], each["waves"]) for each in stored]
-    averages = np.empty((len(records), len(waves[0]), len(names), len(bin_times)), "f4")
+    waves = [at_times(times, each["times"], each.pop("waves")) for each in stored]
+    averages = np.empty(
+        (len(records), len(design.cells), len(names), len(bin_times)), "f4"
+    )
     for row, record, each in zip(averages, records, stored, strict=True):
         picks = [record.channels.index(name) for name in names]
         row[:] = at_times(bin_times, each["bin_times"], each.pop("averages")[:, picks])
@@ -166,14 +218,16 @@ def gather(records: list[ERPRecord], groups: dict[str, str] | None) -> Sample:
     add_positions(info)
     own = [groups[record.person] if groups else "" for record in records]
     levels = [g for g in dict.fromkeys((groups or {"": ""}).values()) if g in own]
-    return Sample(
+    return StudyData(
         records,
+        design,
         np.array(own, object),
         levels,
+        covariates.loc[list(channels)],
         np.array(waves),
         times,
         averages,
         info,
         float(bin_times[0]),
-        np.array([each["halves"] for each in stored]),
+        stored,
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 
 from ...core import (
     Array,
@@ -12,62 +13,134 @@ from ...core import (
     as_code,
     asked_for,
     list_markers,
+    listed,
     plain_code,
     read_input,
+    warn,
 )
-from ...io import Needs, matches
+from ...io import Needs, Trials, matches
 from .._measure import metadata_columns
-from ._plan import Plan
+from ._design import in_order, name_of
+from ._plan import Conditions, Plan
 
-_CLASSES = {"target", "nontarget"}
+CLASSES = {"target", "nontarget"}
 
 
-def needs_of(plan: Plan) -> Needs:
+class ConditionFinder:
+    """Names each epoch's condition for the loader, and remembers the levels in each."""
+
+    def __init__(self, conditions: Conditions) -> None:
+        self._conditions = conditions
+        self._levels: dict[str, list[str]] = {}
+
+    def __call__(self, epochs: mne.BaseEpochs) -> Array:
+        """Return each epoch's condition, which is empty if it has none of them."""
+        conditions = self._conditions
+        if not conditions.crossed:
+            return _named_conditions(epochs, conditions)
+        table = _as_levels(epochs, conditions.crossed, conditions.option)
+        if conditions.named:
+            table.insert(0, "", _named_conditions(epochs, conditions))
+        elif table.shape[1] == 1 and set(table.iloc[:, 0]) >= CLASSES:
+            table = table.where(table.isin(CLASSES), "")
+        n_crossed = len(conditions.crossed)
+        is_known = (table != "").to_numpy()
+        is_partial = is_known[:, : -n_crossed or None].any(axis=1) & ~is_known.all(
+            axis=1
+        )
+        if is_partial.any():
+            warn(
+                "flashes_dropped",
+                f"Left out {is_partial.sum()} trials that lack a value of "
+                f"{' or '.join(conditions.crossed)}.",
+            )
+        rows = table.to_numpy().tolist()
+        self._levels = {name_of(row): row[-n_crossed:] for row in rows if all(row)}
+        if not self._levels:
+            raise ValueError(
+                f"{conditions.option}= finds no trial with all its values."
+            )
+        return np.array([name_of(row) if all(row) else "" for row in rows], object)
+
+    def levels(self, trials: Trials) -> list[list[str]]:
+        """Return each crossed column's levels, among the trials that were chosen."""
+        if not self._conditions.crossed:
+            return []
+        seen = [self._levels[name] for name in {*trials.conditions, *trials.rejected}]
+        return [in_order(each) for each in zip(*seen, strict=True)]
+
+
+def needs_of(plan: Plan, finder: ConditionFinder) -> Needs:
     """Ask for the plan's conditions, with plausible EEG at the measured channels."""
-    markers = [marker for each in plan.conditions.values() for marker in each]
-    are_classes = set(map(plain_code, markers)) == _CLASSES
+    conditions = plan.conditions
+    markers = [marker for each in conditions.named.values() for marker in each]
+    are_markers = bool(markers) and not conditions.columns
+    are_classes = set(map(plain_code, markers)) == CLASSES
+    picks = [each.picks for each in plan.components.values()]
     return Needs(
-        markers=None if are_classes else markers,
-        as_saved=plan.by is not None,
-        conditions=partial(_conditions, plan=plan),
-        measured=partial(_measured, plan=plan),
-        picks=plan.picks,
+        markers=markers if are_markers and not are_classes else None,
+        every_stimulus=not are_markers,
+        behaviour=plan.behaviour,
+        as_saved=bool(conditions.columns or conditions.crossed or plan.behaviour.rules),
+        conditions=finder,
+        factors=conditions.factors,
+        measured=partial(_measured, picks=picks),
+        picks=[name for each in picks for name in listed(each)],
         plausible_only=True,
     )
 
 
-def _measured(epochs: mne.BaseEpochs, plan: Plan) -> list[str]:
+def _measured(epochs: mne.BaseEpochs, picks: list[Any]) -> list[str]:
     batch = read_input(epochs[:1])
-    return [batch.signature.names[row] for row in batch.pick(plan.picks)]
+    rows = dict.fromkeys(row for each in picks for row in batch.pick(each))
+    return [batch.signature.names[row] for row in rows]
 
 
-def _conditions(epochs: mne.BaseEpochs, plan: Plan) -> Array:
-    """Return each epoch's condition, which is empty if it has none of them."""
-    sources = _sources(epochs, plan.by)
+def _as_levels(epochs: mne.BaseEpochs, columns: Any, option: str) -> pd.DataFrame:
+    """Return some columns as text, which is empty where they have no value."""
+    table = metadata_columns(epochs, list(columns), option).astype(object)
+    return table.map(lambda value: "" if pd.isna(value) else str(_as_marker(value)))
+
+
+def _named_conditions(epochs: mne.BaseEpochs, conditions: Conditions) -> Array:
+    named = conditions.named
+    if not conditions.columns:
+        sources = _marker_sources(epochs)
+    else:
+        rows = _as_levels(epochs, conditions.columns, "by").to_numpy().tolist()
+        sources = [[as_code(name_of(row)) for row in rows]]
     found = [
-        {name: matches(markers, each, True) for name, each in plan.conditions.items()}
+        {
+            name: _fits(markers, each, len(conditions.columns))
+            for name, each in named.items()
+        }
         for markers in sources
     ]
     members = max(found, key=lambda each: sum(hits.any() for hits in each.values()))
-    conditions = np.full(len(epochs), "", object)
+    names = np.full(len(epochs), "", object)
     for name, hits in members.items():
         if not hits.any():
-            wanted = plan.conditions[name]
+            wanted = named[name]
             asked = "" if list(map(str, wanted)) == [name] else f", which is {wanted}"
             raise ValueError(
                 f"There is no trial of the condition {name!r}{asked}. "
                 + list_markers(sources[0])
             )
-        if others := set(conditions[hits]) - {""}:
+        if others := set(names[hits]) - {""}:
             raise ValueError(f"Some trials fit both {min(others)!r} and {name!r}.")
-        conditions[hits] = name
-    return conditions
+        names[hits] = name
+    return names
 
 
-def _sources(epochs: mne.BaseEpochs, by: str | None) -> list[list[Code]]:
+def _fits(markers: list[Code], wanted: list[Code], n_columns: int) -> Array:
+    """Tell the trials of one condition. The values of several columns have an order."""
+    if n_columns > 1:
+        return np.isin(list(map(plain_code, markers)), list(map(plain_code, wanted)))
+    return matches(markers, wanted, True)
+
+
+def _marker_sources(epochs: mne.BaseEpochs) -> list[list[Code]]:
     """Return the markers of each place where the conditions may be, likeliest first."""
-    if by is not None:
-        return [list(map(_as_marker, metadata_columns(epochs, [by])[by]))]
     table = {} if epochs.metadata is None else epochs.metadata
     if "marker" in table:
         return [list(map(_as_marker, table["marker"]))]

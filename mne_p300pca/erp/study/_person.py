@@ -2,10 +2,11 @@
 
 import base64
 import io
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
@@ -20,33 +21,42 @@ from ...core import (
     warn,
 )
 from ...io import PersonRecord, Trials, load_person
-from .._scoring import Scoring
-from ._loading import needs_of
+from ..averaging._average import NEEDS_TRIALS, Average, Averaging
+from ._component import measure_component
+from ._loading import ConditionFinder, needs_of
 from ._plan import Plan
+from ._trials import plain_metadata
 
-_N_SPLITS = 50
 #: The averages of all channels are kept at about this rate or above, in Hz.
 _LEAST_RATE = 200
 
 
 @dataclass
 class ERPRecord(PersonRecord):
-    """One person's figures. The lists and arrays follow the plan's conditions."""
+    """One person's figures. The lists and arrays follow the conditions."""
 
     job: ClassVar[str] = "erp"
 
+    #: The levels that this person has, of each column that is a factor.
+    levels: list[list[str]] = field(default_factory=list)
+    conditions: list[str] = field(default_factory=list)
     n_trials: list[int] = field(default_factory=list)
     n_rejected: list[int] = field(default_factory=list)
-    #: The columns of each condition, then of each difference.
-    measures: list[list[float]] = field(default_factory=list)
     channels: list[str] = field(default_factory=list)
-    #: The channels that were averaged and measured.
-    picked: list[str] = field(default_factory=list)
+    #: For each component, the channels that were averaged and measured.
+    picks: list[list[str]] = field(default_factory=list)
     #: Their type, and those among them and their reference that are flat throughout.
     channel_type: str = "eeg"
     flat: list[str] = field(default_factory=list)
+    #: The metadata of the trials that were kept, by columns.
+    metadata: dict[str, list[Any]] = field(default_factory=dict)
     #: The arrays of ``measure_person``, as text for the file.
     packed: str = ""
+
+    @property
+    def picked(self) -> list[str]:
+        """The channels of all components."""
+        return list(dict.fromkeys(name for each in self.picks for name in each))
 
     def arrays(self) -> dict[str, Array]:
         """Return the arrays by their names."""
@@ -56,50 +66,60 @@ class ERPRecord(PersonRecord):
 
 def measure_person(record: ERPRecord, source: Any, plan: Plan) -> None:
     """Fill in a person's record."""
-    trials = load_person(record, source, plan.defaults, needs_of(plan))
-    batch = read_input(trials.epochs)
-    record.n_rejected = [trials.rejected[name] for name in plan.conditions]
-    members = {name: trials.conditions == name for name in plan.conditions}
+    finder = ConditionFinder(plan.conditions)
+    trials = load_person(record, source, plan.defaults, needs_of(plan, finder))
+    record.levels = finder.levels(trials)
+    design = plan.conditions.design(record.levels)
+    names = record.conditions = design.conditions
+    codes = pd.Index(names).get_indexer(trials.conditions)
     nave = trials.nave
-    counts = np.array(
-        [rows * (1 if nave is None else nave) for rows in members.values()]
-    )
-    record.n_trials = counts.sum(axis=1).tolist()
+    record.n_rejected = [trials.rejected[name] for name in names]
+    record.n_trials = np.bincount(codes, nave, len(names)).astype(int).tolist()
     if not min(record.n_trials):
         return  # the group's rule on too few trials tells of it
-    batch = _denoised(trials, plan) if plan.denoiser is not None else batch
+
+    batch = (
+        read_input(trials.epochs) if plan.denoiser is None else _denoised(trials, plan)
+    )
     signature = batch.signature
-    rows = batch.pick(plan.picks)
+    picks = [batch.pick(each.picks) for each in plan.components.values()]
     record.channels = signature.names
-    record.picked = [signature.names[row] for row in rows]
-    waves = batch.data[:, rows].mean(axis=1)
+    record.picks = [[signature.names[row] for row in rows] for rows in picks]
     record.channel_type = _channel_type(batch, record.picked)
     flat = trials.flat.filter({*record.picked, *trials.record.reference_channels})
     record.flat = sorted(flat.columns[flat.all()])
 
-    inside = plan.scoring.samples(signature)
-    times = signature.times[inside]
-    rng = np.random.default_rng(plan.seed)
-    shares = counts / counts.sum(axis=1, keepdims=True)
-    own = {name: waves[rows] for name, rows in members.items()}
+    average = _average(batch, codes, nave, plan)
+    means = average.means()
     if nave is not None:  # one average for each condition, which tells no error
-        own = dict(zip(members, (shares @ waves)[:, None], strict=True))
-    halves = []
-    for signs in plan.signs.values():
-        parts = [(sign, own[name][:, inside]) for name, sign in signs.items()]
-        record.measures.append(plan.scoring.measure(parts, times, rng))
-        halves.append(_split_halves(parts, plan.scoring, times, rng))
+        average = Averaging().fit(replace(batch, data=means), np.arange(len(names)), [])
+    else:
+        record.metadata = plain_metadata(trials.epochs, trials.conditions)
+    if record.preprocessing and plan.averaging.regresses:
+        record.preprocessing["regressed_baseline"] = True
+    figures = [
+        measure_component(average, batch, design, component, rows, plan)
+        for component, rows in zip(plan.components.values(), picks, strict=True)
+    ]
     size = max(1, int(signature.rate // _LEAST_RATE))
     record.packed = _pack(
         times=signature.times,
-        waves=shares @ waves,
-        halves=np.array(halves, np.float32),
         bin_times=bin_means(signature.times, size),
-        averages=bin_means(np.tensordot(shares, batch.data, 1), size).astype(
-            np.float32
-        ),
+        averages=bin_means(means, size).astype(np.float32),
         positions=np.array([each["loc"][:3] for each in (batch.info() or {})["chs"]]),
+        **{name: np.array([each[name] for each in figures]) for name in figures[0]},
     )
+
+
+def _average(batch: Batch, codes: Array, nave: Array | None, plan: Plan) -> Average:
+    if nave is None:
+        scorings = [each.scoring for each in plan.components.values()]
+        windows = [scoring.samples(batch.signature) for scoring in scorings]
+        return plan.averaging.fit(batch, codes, windows)
+    if not plan.averaging.is_usual:
+        raise ValueError(NEEDS_TRIALS)
+    weights = nave[:, None] * np.ones(batch.signature.n_channels)
+    return Average(batch.data, codes, weights, None)
 
 
 def needs_labels(denoiser: Any) -> bool:
@@ -125,23 +145,6 @@ def _denoised(trials: Trials, plan: Plan) -> Batch:
     if trials.epochs.baseline is not None:  # a PCA takes out each channel's mean
         clean.apply_baseline(trials.epochs.baseline, verbose="error")
     return read_input(clean)
-
-
-def _split_halves(
-    parts: list[tuple[int, Array]],
-    scoring: Scoring,
-    times: Array,
-    rng: np.random.Generator,
-) -> Array:
-    """Return the measures of random halves of the trials: 2 by splits by measures."""
-    averages = np.zeros((2, _N_SPLITS, len(times)))
-    for sign, trials in parts:
-        if len(trials) < 2:
-            return np.full((2, _N_SPLITS, 4), np.nan)
-        odd = rng.permuted(np.tile(np.arange(len(trials)) % 2, (_N_SPLITS, 1)), axis=1)
-        weights = np.array([odd, 1 - odd])
-        averages += sign * weights @ trials / weights.sum(axis=2, keepdims=True)
-    return np.array([scoring.score(half, times) for half in averages])
 
 
 def _channel_type(batch: Batch, picked: list[str]) -> str:

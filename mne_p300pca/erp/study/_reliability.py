@@ -6,25 +6,23 @@ from scipy.stats import norm
 
 from ...core import Array
 from .._scoring import MEASURES
-from ._group import Sample
-from ._plan import Plan
+from ._group import StudyData
 
 #: The reliability that is usually asked for.
 WANTED = 0.8
 _COLUMNS = ["reliability", "low", "high", "trials_needed"]
 
 
-def reliability_table(sample: Sample, plan: Plan) -> pd.DataFrame:
+def reliability_table(sample: StudyData, component: int) -> pd.DataFrame:
     """Return a row for each measure, and each condition or difference."""
-    counts = pd.DataFrame(
-        [r.n_trials for r in sample.records], columns=list(plan.conditions)
-    )
+    counts = pd.DataFrame(sample.n_trials, columns=sample.design.conditions)
+    everyone = sample.stacked("halves", component)
     rows = []
     for index, measure in enumerate(MEASURES):
-        for column, (name, signs) in enumerate(plan.signs.items()):
+        for column, (name, signs) in enumerate(sample.design.waves.items()):
             # The noise of an average goes with the inverse of its trials.
             n_trials = 1 / (1 / counts[list(signs)].to_numpy()).mean()
-            halves = sample.halves[:, column, ..., index].astype(float)
+            halves = everyone[:, column, ..., index].astype(float)
             figures = _reliability(halves, sample.groups, n_trials)
             rows.append([measure, name, n_trials, *figures])
     return pd.DataFrame(rows, columns=["measure", "condition", "n_trials", *_COLUMNS])

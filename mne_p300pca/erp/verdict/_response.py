@@ -79,7 +79,10 @@ def describe_response(
         )
         if p_value <= _ALPHA_OF_STILL:
             return describe(still, f"{eyes}, and the wave was measured in those.")
-        eyes += ", which does not show that there is no response."
+        eyes += (
+            ", which does not show that there is no response. With ocular='ica', all "
+            "epochs could be tested."
+        )
     whole = describe(every, eyes)
     return replace(whole, wave=_as_ocular(whole, batch))
 

@@ -3,7 +3,6 @@
 import copy
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import mne
@@ -37,11 +36,6 @@ FOR_EPOCHS = ("picks", "exclude", "eog", "delay", *ENTITIES)
 
 def read_as_saved(paths: Sequence[PathLike]) -> mne.BaseEpochs:
     """Join MNE's saved epochs, with their own events and metadata."""
-    if not all(Path(path).name.endswith(("epo.fif", "epo.fif.gz")) for path in paths):
-        raise ValueError(
-            "by= needs Epochs, or files of them (-epo.fif), which are then read "
-            "as they are. For other files, the conditions are markers."
-        )
     parts = []
     for path in paths:
         with reading(path) as file:

@@ -38,9 +38,15 @@ from ..steps._file import ReadFile, count_roles
 from ..steps._runs import check_targets, make_tables, match_runs
 from ..steps._saved import join_saved
 from ..steps._sessions import chosen_files
+from ._behaviour import (
+    add_behaviour,
+    check_responses,
+    refuse_responses,
+    without_responses,
+)
 from ._from_epochs import filter_and_crop, not_applied
 from ._preparing import apply_prepare, name_of
-from ._trials import Trials
+from ._trials import Needs, Trials
 
 _LABELS = {"target", "nontarget", "text", "layout"}
 
@@ -49,11 +55,12 @@ def from_files(
     paths: Sequence[PathLike],
     settings: Settings,
     keywords: dict[str, Any],
-    markers: Markers | None,
+    needs: Needs,
 ) -> Trials:
-    """Return the flashes of files that join as runs, or their epochs at ``markers``."""
+    """Return the flashes of files that join as runs, or the epochs at some markers."""
     paths = first_parts(paths)
-    keywords = dict(keywords)
+    markers, behaviour = needs.markers, needs.behaviour
+    keywords = keywords | {"every_stimulus": needs.every_stimulus}
     if markers is not None:
         if labels := sorted(_LABELS.intersection(keywords)):
             raise ValueError(
@@ -65,12 +72,24 @@ def from_files(
     paths, options = chosen_files(paths, each_file(paths, keywords))
     with kept_whole(paths):
         files = _read(paths, options, settings)
+        if files[0].is_cut:
+            refuse_responses(behaviour)
+        elif behaviour is not None and markers is None:
+            for file in files:
+                without_responses(file, behaviour)
         tables = make_tables(files, text)
         match_runs(files, tables)
         if markers is None:
             check_targets(files, tables, options[0])
         else:
             _name_markers(files, tables, markers)
+        if needs.every_stimulus:
+            for file, table in zip(files, tables, strict=True):
+                table["marker"] = file.markers
+        if behaviour is not None and not files[0].is_cut:
+            for file, table in zip(files, tables, strict=True):
+                add_behaviour(file, table, behaviour, options[0].delay)
+            check_responses(files, tables, behaviour)
         epochs, record, spreads = _cut(files, tables, settings, options[0].delay)
     cross_examine(files, tables, options[0].delay)
     first = 0
@@ -125,11 +144,10 @@ def _name_markers(
 ) -> None:
     """Put each marker's name into the tables, and take none for a target."""
     for file, table in zip(files, tables, strict=True):
-        assert file.flashes is not None
         if not len(table):
             with reading(file.description.file):
                 matches(file.marks.names, markers)
-        table["marker"] = np.array(file.marks.names, object)[file.flashes.keep]
+        table["marker"] = file.markers
         table["target"] = pd.array([None] * len(table), "boolean")
         file.description.markers = {}
         count_roles(file, table["target"])

@@ -9,7 +9,7 @@ from ..._settings import OCULAR, SETTINGS, Reject, Settings
 from ...core import check_choice, check_decim, check_number, listed
 from ..recording._options import Options
 
-_INTERNAL = ("needs_continuous", "spells", "among_others", "taken")
+_INTERNAL = ("needs_continuous", "spells", "among_others", "every_stimulus", "taken")
 #: The keywords that say how to read a file, and what its markers mean.
 FILE_KEYWORDS = (
     "text",

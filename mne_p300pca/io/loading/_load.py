@@ -28,7 +28,8 @@ from ...core import (
 from ..formats._uci import read_uci_eeg, uci_trials
 from ..recording._options import Options
 from ..steps._account import account_for_rejected
-from ..steps._sessions import ENTITIES, chosen_files, pooled_in, rows_of
+from ..steps._sessions import ENTITIES, chosen_files, is_saved, pooled_in, rows_of
+from ._behaviour import choose_trials, refuse_responses
 from ._checks import check_channels, check_epochs, check_eyes, count_eyes
 from ._cleaning import clean
 from ._from_epochs import from_epochs, read_as_saved
@@ -64,7 +65,14 @@ def load(
         trials.conditions = _classes(trials.epochs)
     else:
         trials.conditions = needs.conditions(trials.epochs)
-    trials.keep(trials.conditions != "")
+    wanted = trials.conditions != ""
+    if needs.behaviour is not None:
+        if not trials.files:
+            refuse_responses(needs.behaviour)
+        wanted, removed = choose_trials(trials.epochs, wanted, needs.behaviour)
+        trials.record.removed_by |= removed
+        trials.record.lock = needs.behaviour.lock
+    trials.keep(wanted)
     _tell_pooled(trials, needs)
     cut, classes = trials.epochs.selection.copy(), _classes(trials.epochs)
     table = trials.epochs.metadata
@@ -94,14 +102,14 @@ def _read(
     if needs.conditions and paths and all(uci_trials(Path(path)) for path in paths):
         settings = settings.without_defaults("l_freq", *WINDOW)
         return from_epochs(read_uci_eeg(paths), settings, options)
-    if needs.as_saved:
+    if needs.as_saved and paths and all(map(is_saved, paths)):
         settings = settings.without_defaults(*FILTER, *WINDOW)
         named = Options(
             session=options.get("session"), acquisition=options.get("acquisition")
         )
         paths = chosen_files(paths, [named] * len(paths))[0]
         return from_epochs(read_as_saved(paths), settings, options)
-    return from_files(paths, settings, options, needs.markers)
+    return from_files(paths, settings, options, needs)
 
 
 def _choose_sessions(trials: Trials, options: dict[str, Any]) -> None:
@@ -116,7 +124,8 @@ def _choose_sessions(trials: Trials, options: dict[str, Any]) -> None:
 
 def _tell_pooled(trials: Trials, needs: Needs) -> None:
     """Warn, but not of the user's own Epochs for a classifier: those they know."""
-    trials.record.pooled = pooled_in(trials.epochs.metadata)
+    pooled = pooled_in(trials.epochs.metadata)
+    trials.record.pooled = {n: pooled[n] for n in pooled if n not in needs.factors}
     for name, labels in trials.record.pooled.items():
         if trials.files or needs.conditions is not None:
             warn(

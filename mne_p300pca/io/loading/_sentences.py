@@ -80,6 +80,7 @@ def preprocessing_sentences(
         sentence("These projectors were not applied: {}.", _projectors, False),
         sentence("Epochs ran from {}.", _epoch),
         _unknown_past(analysed),
+        _rules([*analysed, *left_out]),
         sentence("Epochs with a range above {} were rejected.", _limits),
         _counts(
             [r for r in (*analysed, *left_out) if not r.are_averages], len(left_out)
@@ -215,10 +216,21 @@ def _projectors(record: Record) -> str:
 
 
 def _epoch(record: Record) -> str:
+    span = in_ms(record.window) + " around the response" * (record.lock == "response")
     if record.baseline:
-        return f"{in_ms(record.window)}, with a baseline of {in_ms(record.baseline)}"
+        return f"{span}, with a baseline of {in_ms(record.baseline)}"
+    if record.regressed_baseline:
+        return span
     where = "" if record.was_cut_here else " subtracted in this analysis"
-    return f"{in_ms(record.window)}, with no baseline{where}"
+    return f"{span}, with no baseline{where}"
+
+
+def _rules(records: Sequence[Record]) -> str:
+    removed: Counter[str] = Counter()
+    for record in records:
+        removed.update(record.removed_by)
+    parts = [f"“{rule}” removed {count}" for rule, count in removed.items()]
+    return f"Trials were first chosen by rules: {', then '.join(parts)}." * bool(parts)
 
 
 def _unknown_past(records: Sequence[Record]) -> str:

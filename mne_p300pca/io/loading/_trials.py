@@ -12,6 +12,7 @@ from ...core import Array, EyeMovements, Picks, Record, SliceableEpochs
 from ..recording._options import Markers
 from ..recording._recording import NAVE
 from ..steps._file import ReadFile
+from ._behaviour import Behaviour
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,16 @@ class Needs:
 
     #: Cut at these markers, of which none is a target. They go into the column marker.
     markers: Markers | None = None
-    #: Take MNE's saved epochs with their own metadata and window.
+    #: Without markers or labels, cut at every stimulus.
+    every_stimulus: bool = False
+    #: The responses, and the rules by which trials are kept.
+    behaviour: Behaviour | None = None
+    #: If the files are MNE's saved epochs, take them with their metadata and window.
     as_saved: bool = False
     #: Gives each epoch's condition. Those with an empty one are not wanted.
     conditions: Callable[[mne.BaseEpochs], Array] | None = None
+    #: The columns that tell conditions apart, so that their values are not pooled.
+    factors: tuple[str, ...] = ()
     #: Gives the channels whose amplitude is measured, so that none of them may fail.
     measured: Callable[[mne.BaseEpochs], list[str]] | None = None
     #: The channels that the user wants measured, which may be external inputs.

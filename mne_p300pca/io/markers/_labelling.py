@@ -59,6 +59,15 @@ class Flashes:
     #: More columns of the table.
     extras: list[dict[str, Any]] | None = None
 
+    def drop(self, markers: Array) -> None:
+        """Take some of the file's markers for no flashes of an oddball."""
+        rows = np.flatnonzero(~markers[self.keep])
+        self.keep = self.keep & ~markers
+        self.seconds = self.seconds[rows]
+        self.codes = [self.codes[row] for row in rows]
+        self.targets = None if self.targets is None else self.targets[rows]
+        self.extras = self.extras and [self.extras[row] for row in rows]
+
     def split(self, text: Any) -> list[str]:
         """Split a text into the symbols that these flashes lit."""
         return Layout.single(symbols_of(self.lit or ())).split(text)
@@ -110,6 +119,15 @@ def find_flashes(
             f"too close to be flashes. {list_markers(marks.names)}"
         )
     return flashes
+
+
+def unlabelled_flashes(marks: Marks, seconds: Array) -> Flashes:
+    """Take every stimulus, and none for a target."""
+    keep = np.ones(len(seconds), bool) if marks.stimuli is None else marks.stimuli
+    rows = np.flatnonzero(keep)
+    codes = [marker_code((marks.codes or marks.names)[row]) for row in rows]
+    extras = marks.extras and [marks.extras[row] for row in rows]
+    return Flashes(keep, seconds[keep], codes, extras=extras)
 
 
 def share_text(text: Text | None, runs: Sequence[Flashes]) -> list[list[str] | None]:

@@ -1,13 +1,10 @@
 """Who is in a study, and which files are theirs."""
 
-import csv
 import os
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from ...core import (
     PathLike,
@@ -17,7 +14,6 @@ from ...core import (
     read_text,
     reading,
     require,
-    warn,
 )
 from .._find import find_recordings, is_one_recording, without_other_tables
 from ..formats._averages import are_averages, averages_as_epochs
@@ -28,7 +24,6 @@ from ..results._list import results_among
 
 #: In a person's folder: their own keywords of read_flashes, such as their text.
 OWN_OPTIONS = "options.json"
-_PERSON = "participant_id"
 _BIDS_SUFFIXES = [".edf", ".bdf", ".vhdr", ".set", ".fif"]
 
 
@@ -39,7 +34,7 @@ def find_people(people: Any, task: str | None, output: Path | None) -> dict[str,
             str(name): averages_as_epochs(source) if are_averages(source) else source
             for name, source in people.items()
         }
-        if len(set(map(_composed, found))) < len(people):
+        if len(set(map(composed, found))) < len(people):
             raise ValueError("Two people have the same name.")
     elif not isinstance(people, str | os.PathLike):
         raise TypeError(
@@ -66,7 +61,7 @@ def find_people(people: Any, task: str | None, output: Path | None) -> dict[str,
     return found
 
 
-def _composed(name: str) -> str:
+def composed(name: str) -> str:
     """Spell an accent in one way. macOS writes a file's name in the other."""
     return unicodedata.normalize("NFC", name)
 
@@ -75,7 +70,7 @@ def _by_name(folders: list[Path]) -> dict[str, Any]:
     """Name people after their folders. Two spellings of a name are one person."""
     found: dict[str, list[Path]] = {}
     for folder in folders:
-        found.setdefault(_composed(folder.name), []).append(folder)
+        found.setdefault(composed(folder.name), []).append(folder)
     return {own[0].name: own if own[1:] else own[0] for own in found.values()}
 
 
@@ -107,82 +102,6 @@ def _in_bids(root: Path, task: str | None) -> dict[str, Any]:
     for path in sorted(paths, key=str):
         if task in (None, path.task) and path.fpath in first:
             found.setdefault(f"sub-{path.subject}", []).append(path.fpath)
-    return found
-
-
-def find_groups(
-    people: Any, groups: Any, names: Iterable[str] = ()
-) -> dict[str, str] | None:
-    """Return each name's group, from a mapping or from a column of participants.tsv.
-
-    Unless a column is named, it is ``group``, and need not be there.
-    """
-    found = _stated_groups(people, groups)
-    if not found:
-        if groups is not None:
-            warn("not_applied", "groups= was not applied: it gives nobody a group.")
-        return None
-    spelled = {_composed(name): name for name in names}
-    return {
-        spelled.get(_composed(name), name): _composed(group)
-        for name, group in found.items()
-    }
-
-
-def _stated_groups(people: Any, groups: Any) -> dict[str, str] | None:
-    if groups is not None and not isinstance(groups, str):
-        pairs = dict(groups).items()
-        return {str(name): str(group) for name, group in pairs if not pd.isna(group)}
-    path = None
-    if isinstance(people, str | os.PathLike):
-        path = Path(people).expanduser() / "participants.tsv"
-    if path is None or not path.is_file():
-        if groups is None:
-            return None
-        raise ValueError(f"groups={groups!r} needs a folder with a participants.tsv.")
-    with reading(path):
-        header, *rows = _participants(_composed(read_text(path)))
-        names = [name.casefold() for name in header]
-        wanted = (groups or "group").casefold()
-        if wanted not in names:
-            if groups is None:
-                return None
-            raise ValueError(f"It has no column {groups!r}, only {header}.")
-        places = names.index(_PERSON), names.index(wanted)
-        return _groups_in(
-            [[row[k] for k in places] for row in rows if len(row) > max(places)]
-        )
-
-
-def _participants(text: str) -> list[list[str]]:
-    """Return the cells from the header on, also as a spreadsheet saved them."""
-    lines = text.splitlines()
-    for start, line in enumerate(lines):
-        for delimiter in "\t;,":
-            if _PERSON in (
-                cell.strip(' "').casefold() for cell in line.split(delimiter)
-            ):
-                rows = csv.reader(lines[start:], delimiter=delimiter)
-                return [[cell.strip() for cell in row] for row in rows]
-    raise ValueError(f"It has no column {_PERSON}.")
-
-
-def _groups_in(rows: list[list[str]]) -> dict[str, str]:
-    found: dict[str, str] = {}
-    spellings: dict[str, str] = {}
-    for name, group in rows:
-        if group.casefold() in ("", "n/a"):
-            continue
-        if not name:
-            raise ValueError(f"A row of the group {group!r} has no {_PERSON}.")
-        if found.setdefault(name, group) != group:
-            raise ValueError(f"It puts {name} into both {found[name]} and {group}.")
-        plain = unicodedata.normalize("NFKC", group).casefold().rstrip(".")
-        if spellings.setdefault(plain, group) != group:
-            raise ValueError(
-                f"The groups {spellings[plain]!r} and {group!r} look like one: spell "
-                "them alike."
-            )
     return found
 
 

@@ -12,6 +12,9 @@ from ...core import collect_problems, one_thread, progress
 from ._finding import keywords_of
 from ._storing import Record, RecordStore, fingerprint
 
+_ENOUGH_TO_TELL = 5
+_OF_THE_DESIGN = ("by=", "within=", "query=", "responses=", "lock=")
+
 
 @dataclass(frozen=True)
 class Job(Generic[Record]):
@@ -44,7 +47,16 @@ def run_people(
     for record in progress(pool(tasks), "People", len(sources)):
         records[record.person] = record
         store.save(record)
+        _stop_if_futile(list(records.values()))
     return [records[name] for name in sources]
+
+
+def _stop_if_futile(records: list[Record]) -> None:
+    """Do not read a whole study to say that an option fits none of its files."""
+    if len(records) == _ENOUGH_TO_TELL:
+        errors = [record.error or "" for record in records]
+        if all(error.startswith(_OF_THE_DESIGN) for error in errors):
+            raise ValueError(f"{errors[0]} The first {len(errors)} people all fail so.")
 
 
 def _run_person(

@@ -89,10 +89,13 @@ class RecordStore(Generic[Record]):
             write_atomically(path, json.dumps(asdict(record)), overwrite=True)
 
     def _file_name(self, person: str) -> str:
-        """Name a file after a person, whatever characters their name has."""
-        digest = hashlib.sha256(person.encode(errors="replace")).hexdigest()[:12]
-        readable = re.sub(r"[^A-Za-z0-9-]", "_", person)[:40]
-        return f"{readable}-{digest}.{self._kind.job}.json"
+        return f"{file_stem(person)}.{self._kind.job}.json"
+
+
+def file_stem(person: str) -> str:
+    """Name a file after a person, whatever characters their name has."""
+    digest = hashlib.sha256(person.encode(errors="replace")).hexdigest()[:12]
+    return f"{re.sub(r'[^A-Za-z0-9-]', '_', person)[:40]}-{digest}"
 
 
 def fingerprint(keywords: Mapping[str, Any], settings: Any) -> str:

@@ -55,6 +55,8 @@ class Options:
     spells: bool = True
     #: Whether other files are read with it, which may hold the markers that it lacks.
     among_others: bool = False
+    #: Whether every stimulus is wanted, if nothing says which are targets.
+    every_stimulus: bool = False
     #: Those of ``NOT_FOR_ALL`` that a step has taken.
     taken: set[str] = field(default_factory=set)
 

@@ -49,6 +49,12 @@ class ReadFile:
         return self.marks.onsets[self.flashes.keep]
 
     @property
+    def markers(self) -> Array:
+        """The marker of each flash."""
+        assert self.flashes is not None
+        return np.array(self.marks.names, object)[self.flashes.keep]
+
+    @property
     def n_marked(self) -> int:
         """How many of the epochs that are marked as bad would have been flashes."""
         assert self.flashes is not None

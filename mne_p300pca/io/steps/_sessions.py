@@ -38,7 +38,7 @@ def chosen_files(
         if (wanted := getattr(options[0], name)) is None:
             continue
         labels = pd.Series([entities_of(path).get(name) for path, _ in pairs])
-        if labels.notna().any() or not all(_is_saved(path) for path, _ in pairs):
+        if labels.notna().any() or not all(is_saved(path) for path, _ in pairs):
             rows = rows_of(name, wanted, labels)
             pairs = [pair for pair, fits in zip(pairs, rows, strict=True) if fits]
     return [path for path, _ in pairs], [own for _, own in pairs]
@@ -78,5 +78,5 @@ def pooled_in(table: pd.DataFrame | None) -> dict[str, list[str]]:
     return found
 
 
-def _is_saved(path: PathLike) -> bool:
+def is_saved(path: PathLike) -> bool:
     return Path(path).name.endswith(("epo.fif", "epo.fif.gz"))

@@ -1,0 +1,1 @@
+"""Averages with a regression baseline and with weights, and their errors."""
