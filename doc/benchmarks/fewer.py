@@ -57,7 +57,7 @@ def subtracted(data):
 
 
 def _versions(person, places, l_freq):
-    """Return the epochs without the wave and with it: 2 by trials by channels by times."""
+    """Return 2 by trials by channels by times: without the wave, and with it."""
     plain = cut(filtered(person.runs, l_freq), places)
     wave = planted(person, places[[len(places) // 2]], [SIZE * bump(TIMES)], l_freq)[0]
     scalp = np.where(np.arange(plain.shape[1]), 0.6, 1)[:, None]
@@ -65,7 +65,7 @@ def _versions(person, places, l_freq):
 
 
 def _ways(person, places):
-    """Return each way's function from the rows of two conditions to their difference."""
+    """Return each way's function from two conditions' rows to their difference."""
     whole = _versions(person, places, 0.1)
     data = whole[:, :, 0]
     ranges = np.ptp(data[0], axis=1)
@@ -106,9 +106,12 @@ def _ways(person, places):
     }
     codes = np.repeat([0, 1], len(places))
     both = as_epochs(np.concatenate(whole), person.ch_names, codes)
+    # They are fitted to each trial once: every other one with the wave.
+    is_known = np.tile(ranges < 200e-6, 2) & (
+        np.tile(np.arange(len(places)), 2) % 2 == codes
+    )
     for name, denoiser in DENOISERS.items():
-        is_usable = np.tile(ranges < 200e-6, 2)
-        clean = denoiser.fit(both[is_usable], codes[is_usable]).transform(both)
+        clean = denoiser.fit(both[is_known], codes[is_known]).transform(both)
         ways[name] = plain(subtracted(clean.get_data()[:, 0].reshape(data.shape)))
     for name, averaging in OURS.items():  # weights take the place of rejection
         ways[name] = ours(

@@ -96,10 +96,12 @@ class Average:
 
         Each is its condition's average, plus that trial's influence on it. So their
         plain mean is the weighted average, and their standard error is the sandwich
-        one (HC2). The bootstrap and the split halves can take them for trials.
+        one: HC2, or with weights HC3, since those are fitted too. The bootstrap and the
+        split halves can take them for trials.
         """
         trials, codes, weights = self.trials(rows), self.codes, self.weights[:, rows]
-        if self.model is None and (weights == 1).all():
+        is_weighted = (weights != 1).any()
+        if self.model is None and not is_weighted:
             return trials.mean(axis=1)
         means = group_means(trials, codes, weights)[codes]
         counts = np.bincount(codes)[codes, None]
@@ -113,9 +115,8 @@ class Average:
             leverage = leverage + weights * _squared(own - centres, precision)
             # The slope's error moves a condition as far as its baseline is unusual.
             widening += totals * _squared(centres - usual, precision)
-        scale = np.sqrt(
-            counts * (counts - 1) * widening / (1 - leverage).clip(min=0.05)
-        )
+        unexplained = (1 - leverage).clip(min=0.05) ** (2 if is_weighted else 1)
+        scale = np.sqrt(counts * (counts - 1) * widening / unexplained)
         influence = ((trials - means) * (scale * weights / totals)[..., None]).mean(1)
         return means.mean(axis=1) + influence - _plain_means(influence, codes)
 

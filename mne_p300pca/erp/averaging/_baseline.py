@@ -48,8 +48,8 @@ class RegressionBaseline(EpochsTransformer):
     zero-phase high-pass of this package has moved there from the response. The mean
     baseline of all trials is added to it if no high-pass is known, or if that mean is
     three standard errors from zero. Where the EEG drifts, the baseline's linear trend
-    is a second covariate: that is if it explains a quarter of the remaining variance
-    after the baseline, at :math:`F > 12`.
+    is a second covariate: that is if it explains 15% of the remaining variance after
+    the baseline, at :math:`F > 4`.
 
     References
     ----------

@@ -11,8 +11,8 @@ from ._leak import leak_weights, warn_of_leak
 Interval = tuple[float | None, float | None]
 #: The baseline's trend is a second covariate where it explains this share of what its
 #: mean leaves, at an F of at least that. Elsewhere it would only add noise.
-_DRIFT_SHARE = 0.25
-_DRIFT_F = 12.0
+_DRIFT_SHARE = 0.15
+_DRIFT_F = 4.0
 _LEAST_FOR_TREND = 4
 #: After a high-pass, a baseline is taken to be zero on average, unless it is so many
 #: standard errors from that.

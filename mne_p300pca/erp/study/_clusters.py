@@ -100,7 +100,7 @@ def _p_value(groups: list[Array], options: dict[str, Any]) -> float:
         observed, clusters, _, by_chance = test(
             threshold, stat_fun=lambda *x: np.nan_to_num(statistic(*x)), **options
         )
-    if not clusters:
+    if not len(clusters):
         return 1.0
     # MNE's own p-value loses the permutations that only repeat the observed split.
     largest = max(abs(observed[cluster].sum()) for cluster in clusters)

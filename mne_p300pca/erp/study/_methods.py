@@ -91,7 +91,8 @@ def _averaging(sample: StudyData, plan: Plan) -> list[str]:
             "L."
         )
     if sentences:
-        sentences.append("Standard errors were sandwich estimates (HC2).")
+        kind = "HC3" if plan.averaging.average == "robust" else "HC2"
+        sentences.append(f"Standard errors were sandwich estimates ({kind}).")
     return sentences
 
 
