@@ -13,13 +13,13 @@ from mne_p300pca.app import (
     COMPLETION_KEYS,
     Folder,
     Session,
-    SimulatedHead,
+    SimulatedEEG,
     Timing,
     keyboard,
 )
-from mne_p300pca.app._folder import NoFolder
-from mne_p300pca.app._keyboard import COMMAND_KEYS
-from mne_p300pca.app._person import SimulatedPerson
+from mne_p300pca.app.keys._keyboard import COMMAND_KEYS
+from mne_p300pca.app.sources._person import SimulatedPerson
+from mne_p300pca.app.storage._folder import NoFolder
 
 CHANNELS = ["Fz", "Cz", "Pz", "P3", "P4", "PO7", "PO8", "Oz"]
 
@@ -59,7 +59,7 @@ class Desk:
         self.now = 1000.0
         self.inbox = queue.SimpleQueue()
         view = speller.snapshot.view
-        self.head = SimulatedHead(
+        self.head = SimulatedEEG(
             SimulatedPerson(text, layout, view),
             speller.ch_names,
             speller.sfreq,

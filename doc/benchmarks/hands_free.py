@@ -15,8 +15,8 @@ from measure import save_table
 from typists import INTERVAL, Effects, Typist, people
 
 from mne_p300pca.app import Profile
-from mne_p300pca.app._dialog import YES, Dialog
-from mne_p300pca.app._texts import built_in
+from mne_p300pca.app.keys._dialog import YES, Dialog
+from mne_p300pca.app.keys._texts import built_in
 from mne_p300pca.core import log_ratios
 from mne_p300pca.speller import WAKE, RecentScores
 

@@ -20,13 +20,13 @@ from mne_p300pca.app import (
     Folder,
     Server,
     Session,
-    SimulatedHead,
+    SimulatedEEG,
     Timing,
     keyboard,
     listen,
 )
-from mne_p300pca.app._keyboard import COMMAND_KEYS
-from mne_p300pca.app._person import SimulatedPerson
+from mne_p300pca.app.keys._keyboard import COMMAND_KEYS
+from mne_p300pca.app.sources._person import SimulatedPerson
 
 FRAME, N_DRAWS, TEXT = 1 / 60, 3, "CAN YOU PLEASE TURN OFF THE LIGHT"
 #: Notes the time of the frame that begins when a flash has been drawn.
@@ -79,7 +79,7 @@ def typed(path):
         command_keys=COMMAND_KEYS,
     )
     person = SimulatedPerson(TEXT, layout, speller.snapshot.view)
-    head = SimulatedHead(
+    head = SimulatedEEG(
         person, speller.ch_names, speller.sfreq, clock=time.monotonic, seed=0
     )
     folder = Folder(path, head.ch_names, head.sfreq, layout, True)

@@ -193,6 +193,7 @@ def make_parser(raises: bool = False) -> argparse.ArgumentParser:
     add(
         "--add-phrase",
         nargs="+",
+        action="extend",
         default=[],
         metavar="TEXT",
         help="phrases, each in quotes",
@@ -200,6 +201,7 @@ def make_parser(raises: bool = False) -> argparse.ArgumentParser:
     add(
         "--remove-phrase",
         nargs="+",
+        action="extend",
         default=[],
         metavar="TEXT",
         help="phrases to remove",

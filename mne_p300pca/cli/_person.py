@@ -2,8 +2,15 @@
 
 from argparse import Namespace
 
-from ..app import MOST_PHRASES, Profile, add_phrases, phrase_of, read_open_board
-from ..core import collect_problems, warn
+from ..app import (
+    MOST_PHRASES,
+    Profile,
+    add_phrases,
+    known_names,
+    phrase_of,
+    read_open_board,
+)
+from ..core import collect_problems, logger, warn
 from ._options import Say
 
 
@@ -18,6 +25,8 @@ def person(args: Namespace, say: Say) -> None:
             profile.delete()
             say(f"Deleted the profile of {profile.name}.")
             return
+        if profile.is_new:
+            name_the_person(profile)
         if args.forget:
             profile.salvage()
         for text in args.remove_phrase:
@@ -51,3 +60,16 @@ def person(args: Namespace, say: Say) -> None:
         say("Phrases:")
         for phrase in profile.phrases:
             say(f"  {phrase.label}")
+
+
+def name_the_person(profile: Profile) -> None:
+    """Say whose profile is open, and warn if a misspelled name may have made it."""
+    others = [name for name in known_names() if name != profile.name]
+    if profile.is_new and others:
+        warn(
+            "new_profile",
+            f"{profile.name} had no profile, so this is a new one that knows nothing. "
+            f"Did you mean one of these: {', '.join(others)}?",
+        )
+    kind = "A new" if profile.is_new else "The"
+    logger.info(f"{kind} profile of {profile.name}: {profile.path}")

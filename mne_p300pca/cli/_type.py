@@ -17,20 +17,19 @@ from typing import TYPE_CHECKING
 
 from .._names import SESSION_MODEL
 from ..app import (
-    BoardHead,
+    BoardEEG,
     CopyTest,
+    EEGSource,
     Folder,
-    Head,
     Loudspeaker,
     NoFolder,
     PageMemory,
     Profile,
-    RealHead,
     Session,
-    SimulatedHead,
+    SimulatedEEG,
     SimulatedPerson,
+    StreamedEEG,
     check_folder,
-    known_names,
     texts_for,
 )
 from ..classifiers import read_classifier
@@ -46,8 +45,10 @@ from ..online import (
 )
 from ..simulation import CHANNELS
 from ._options import Say, free_name, given, in_flags
+from ._person import name_the_person
 from ._type_options import AMPLIFIER, complete_options, timing_from
 from ._type_speller import SpellerSettings
+from ._windows import console_closed
 
 if TYPE_CHECKING:
     from ..app import Server
@@ -77,21 +78,21 @@ def type_(args: Namespace, say: Say) -> None:
         listener = stack.enter_context(_listen(args.port, memory.now.port))
         if args.loopback:
             stack.enter_context(loopback_only())
-        head, speller = _head_and_speller(args, chosen, stack)
-        publish = stack.enter_context(_published(args.markers, head, speller.layout))
+        eeg, speller = _eeg_and_speller(args, chosen, stack)
+        publish = stack.enter_context(_published(args.markers, eeg, speller.layout))
 
         folder = NoFolder()
         if path is not None:
             writes = speller.snapshot.view.writes
             acting = [key for key in writes if not writes[key]]
             folder = Folder(
-                path, head.ch_names, head.sfreq, speller.layout, head.simulated, acting
+                path, eeg.ch_names, eeg.sfreq, speller.layout, eeg.simulated, acting
             )
         if profile is not None:
             if chosen.test is None:  # a test's options are for that test alone
                 profile.settings = settings
-            _name_the_person(profile)
-        server = stack.enter_context(Server(head.now, listener, memory.now.key))
+            name_the_person(profile)
+        server = stack.enter_context(Server(eeg.now, listener, memory.now.key))
         may_rejoin = memory.now.port == server.port
         language = chosen.language_code or texts["lang"]
         loudspeaker = Loudspeaker(language)
@@ -99,7 +100,7 @@ def type_(args: Namespace, say: Say) -> None:
         test = chosen.test
         session = Session(
             speller,
-            head,
+            eeg,
             folder,
             server,
             timing,
@@ -115,8 +116,9 @@ def type_(args: Namespace, say: Say) -> None:
         for notice in chosen.notices:
             session.troubles.tell(notice)
         stack.callback(_sum_up, session, speller, path, test, say)
-        stack.callback(session.finish)
-        stop = stack.enter_context(_stop_signals())
+        on_purpose = threading.Event()
+        stop = stack.enter_context(_stop_signals(on_purpose))
+        stack.callback(lambda: session.finish(on_purpose.is_set()))
         warnings.simplefilter("always", RuntimeWarning)  # a fault can come back
         say(server.address)
         logger.info(
@@ -126,6 +128,7 @@ def type_(args: Namespace, say: Say) -> None:
             opening = partial(_open_page, server, may_rejoin)
             threading.Thread(target=opening, daemon=True).start()
         if _run(session, test, stop, say, partial(_note_page, server, memory)):
+            on_purpose.set()
             return
     raise KeyboardInterrupt
 
@@ -151,18 +154,6 @@ def _open_page(server: "Server", may_rejoin: bool) -> None:
     time.sleep(_REJOINING if may_rejoin else 0)
     if not server.has_page:
         webbrowser.open(server.address)
-
-
-def _name_the_person(profile: Profile) -> None:
-    others = [name for name in known_names() if name != profile.name]
-    if profile.is_new and others:
-        warn(
-            "new_profile",
-            f"{profile.name} had no profile, so this is a new one that knows nothing. "
-            f"Did you mean one of these: {', '.join(others)}?",
-        )
-    kind = "A new" if profile.is_new else "The"
-    logger.info(f"{kind} profile of {profile.name}: {profile.path}")
 
 
 def _run(
@@ -206,9 +197,9 @@ def _folder_path(args: Namespace, profile: Profile | None) -> Path | None:
     return path
 
 
-def _head_and_speller(
+def _eeg_and_speller(
     args: Namespace, chosen: SpellerSettings, stack: ExitStack
-) -> tuple[Head, OnlineSpeller]:
+) -> tuple[EEGSource, OnlineSpeller]:
     model = chosen.model
     if args.simulate:
         names = CHANNELS if model is None else model.signature_.names
@@ -217,42 +208,42 @@ def _head_and_speller(
         person = SimulatedPerson(
             " ".join(args.simulate), speller.layout, speller.snapshot.view
         )
-        return SimulatedHead(person, names, sfreq), speller
+        return SimulatedEEG(person, names, sfreq), speller
 
     described = given(args, *AMPLIFIER)
-    head: Head
+    eeg: EEGSource
     with in_flags():
         if args.board:
             connection = (args.board_port, args.board_address, args.board_serial)
             playback = (args.board_file, args.board_master)
             described["options"] = args.board_option
-            board = BoardHead(
+            board = BoardEEG(
                 BoardSource(args.board, *connection, *playback, **described)
             )
             stack.callback(board.close)
-            head = board
+            eeg = board
         else:
             logger.info(f"Looking for the stream {args.eeg!r}.")
             source = Source(args.eeg, args.timeout, **described)
             if model is None:
-                head = RealHead(source, None, None)
+                eeg = StreamedEEG(source, None, None)
             else:
-                head = RealHead(source, chosen.wanted_channels, model.signature_.rate)
-        return head, chosen.speller(head.ch_names, head.sfreq, simulated=False)
+                eeg = StreamedEEG(source, chosen.wanted_channels, model.signature_.rate)
+        return eeg, chosen.speller(eeg.ch_names, eeg.sfreq, simulated=False)
 
 
 @contextmanager
 def _published(
-    name: str | None, head: Head, layout: Layout
+    name: str | None, eeg: EEGSource, layout: Layout
 ) -> Iterator[Callable[[Flash, float], None] | None]:
-    """Yield a function that sends a marker with its time on the head's clock."""
+    """Yield a function that sends a marker with its time on the EEG's clock."""
     if name is None:
         yield None
         return
     markers = marker_outlet(name)
     keys = marker_outlet(f"{name}-keys")
     offset = (
-        0.0 if isinstance(head, RealHead) else load_lsl().local_clock() - head.now()
+        0.0 if isinstance(eeg, StreamedEEG) else load_lsl().local_clock() - eeg.now()
     )
 
     def publish(flash: Flash, stamp: float) -> None:
@@ -273,9 +264,17 @@ def _published(
 
 
 @contextmanager
-def _stop_signals() -> Iterator[threading.Event]:
-    """Let Ctrl-C, or a closed terminal, end the session between two steps."""
+def _stop_signals(on_purpose: threading.Event) -> Iterator[threading.Event]:
+    """Let a signal end the session between two steps. Only Ctrl-C is on purpose."""
     stop = threading.Event()
+
+    def handle(number: int, _: object) -> None:
+        if stop.is_set() and number == signal.SIGINT:
+            raise KeyboardInterrupt  # a second one does not wait for the last refit
+        if number == signal.SIGINT and not console_closed.is_set():
+            on_purpose.set()
+        stop.set()
+
     before = {}
     if threading.current_thread() is threading.main_thread():
         for name in ("SIGINT", "SIGTERM", "SIGHUP"):
@@ -283,7 +282,7 @@ def _stop_signals() -> Iterator[threading.Event]:
             if number and (
                 name == "SIGINT" or signal.getsignal(number) == signal.SIG_DFL
             ):
-                before[number] = signal.signal(number, lambda *_: stop.set())
+                before[number] = signal.signal(number, handle)
     try:
         yield stop
     finally:

@@ -17,6 +17,8 @@ _FILE_LISTS = ("files", "train", "test", "events", "own_texts", "replay")
 _CTRL_C = 0
 #: Windows ends a process five seconds after its console was closed.
 _GRACE = 4.9
+#: Set once the console was closed, which looks like Ctrl-C but is no helper's wish.
+console_closed = threading.Event()
 
 
 def expand_wildcards(args: Namespace) -> None:
@@ -43,13 +45,12 @@ def closing_as_ctrl_c() -> Iterator[None]:
     if sys.platform != "win32":
         yield
         return
-    has_closed = threading.Event()
 
     @ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_ulong)
     def on_event(event: int) -> bool:
         if event == _CTRL_C:
             return False
-        has_closed.set()
+        console_closed.set()
         _thread.interrupt_main()
         time.sleep(_GRACE)  # the process ends as soon as this returns
         return True
@@ -58,5 +59,5 @@ def closing_as_ctrl_c() -> Iterator[None]:
     try:
         yield
     finally:
-        if not has_closed.is_set():  # or else this would wait for the handler
+        if not console_closed.is_set():  # or else this would wait for the handler
             ctypes.windll.kernel32.SetConsoleCtrlHandler(on_event, False)

@@ -17,7 +17,7 @@ from .estimators._signature import Signature
 from .estimators._transformers import ChannelScaler, EpochsToArray
 from .estimators._types import has_several_types, type_gains, type_index
 from .examination._examine import (
-    Case,
+    ExaminedRun,
     UnfilteredRun,
     copies_finding,
     examine,
@@ -194,10 +194,15 @@ from .signals._units import (
     stream_volts,
     volts_per,
 )
-from .statistics._attention import Belief, Expected, attention_likelihoods, weigh
+from .statistics._attention import (
+    AttentionEstimate,
+    Expected,
+    attention_likelihoods,
+    weigh,
+)
 from .statistics._auc import auc_within_folds, held_out_auc, weighted_folds
 from .statistics._evidence import (
-    Contrast,
+    SymbolContrast,
     flash_ratios,
     log_ratios,
     symbol_evidence,

@@ -48,7 +48,7 @@ class Matches:
 
 
 @dataclass
-class Posterior:
+class TrialEstimates:
     """What is known of each trial."""
 
     #: Trials by lags.
@@ -80,7 +80,7 @@ class JitterModel:
         self._priors = softmax(-((self.lags / widths) ** 2) / 2, axis=1)
         self.folds = fold_labels(np.arange(len(trials)), _N_FOLDS)
 
-    def fit(self, trials: Array, noise: Array, moves: bool) -> Posterior:
+    def fit(self, trials: Array, noise: Array, moves: bool) -> TrialEstimates:
         """Align and re-estimate. With ``moves``, the noise holds the jitter too."""
         white = self._whiten(trials - self._outside)
         quiet = self._whiten(noise[1 :: -(-len(noise) // _N_QUIET)])
@@ -112,7 +112,7 @@ class JitterModel:
         """Match each binned epoch with the template that its fold was left out of."""
         return self._match(self._whiten(trials - self._outside), folds)
 
-    def posterior(self, matches: Matches) -> Posterior:
+    def posterior(self, matches: Matches) -> TrialEstimates:
         """Weigh the lags of each trial."""
         fit, gains, doubt = matches.likelihood(self._gain_variance)
         weights = softmax(fit + np.log(self._prior), axis=1)
@@ -121,7 +121,7 @@ class JitterModel:
         step = self.lags[1] - self.lags[0]
         lag_sd = np.sqrt(weights @ self.lags**2 - lag**2 + step**2 / 12)
         variance = (weights * (gains**2 + doubt)).sum(axis=1) - gain**2
-        return Posterior(weights, gains, lag, lag_sd, gain, variance)
+        return TrialEstimates(weights, gains, lag, lag_sd, gain, variance)
 
     def whitened(self, trials: Array) -> tuple[Array, Array]:
         """Whiten binned epochs, less the mean outside the window, and weigh them.

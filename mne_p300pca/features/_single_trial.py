@@ -32,7 +32,7 @@ from ._conditions import (
     find_anchor,
 )
 from ._delaying import delayed_by
-from ._jitter import JitterModel, Matches, Posterior
+from ._jitter import JitterModel, Matches, TrialEstimates
 from ._peaks import largest_peak
 from ._presence import chance_of_none
 
@@ -286,7 +286,9 @@ class SingleTrialERP(EpochsTransformer):
     def _binned(self, data: Array) -> Array:
         return bin_means(data, self._bin) - self._common
 
-    def _fit_model(self, binned: Array, hits: Array, span: Array) -> Posterior | None:
+    def _fit_model(
+        self, binned: Array, hits: Array, span: Array
+    ) -> TrialEstimates | None:
         times = bin_means(self.signature_.times, self._bin)
         inside = (times >= span[0]) & (times <= span[1])
         self.p_value_ = chance_of_none(

@@ -129,7 +129,9 @@ class Predictor:
             w: self._mass(words, w, predicted)[-1] / total
             for w in sorted(found - {start})
         }
-        typed = text[len(text) - len(start) :] if start else ""
+        # A letter such as ß folds into two, so the word as typed may be shorter.
+        endings = (text[-size:] for size in range(1, len(start) + 1))
+        typed = next((end for end in endings if self.keys.fold(end) == start), "")
         offers = []
         for word in sorted(chances, key=chances.__getitem__, reverse=True)[:count]:
             rest = self.keys.write(word[len(start) :])

@@ -1,5 +1,6 @@
 """Samples and markers as they arrive."""
 
+from .decoding._buffer import MISSING_SAMPLES
 from .decoding._health import Contact
 from .decoding._markers import Flash
 from .decoding._speller import OnlineSpeller

@@ -45,7 +45,7 @@ class Components:
     second: "Components | None" = None
 
 
-class Stage(NamedTuple):
+class RulePass(NamedTuple):
     """What one pass of a rule found, for each epoch and component."""
 
     eigenvalues: Array
@@ -59,7 +59,7 @@ class RuleSteps(NamedTuple):
     #: Judges the components of a spectrum, which remembers any ratios of power.
     judge: Callable[[Spectrum], object]
     #: Writes the denoised epochs to an array.
-    denoise: Callable[[Spectrum, Array], list[Stage]]
+    denoise: Callable[[Spectrum, Array], list[RulePass]]
     scaling: Scaling
     #: Takes the number of epochs that kept nothing, and the number of all.
     warn_of_empty: Callable[[int, int], None]
@@ -124,7 +124,7 @@ class EpochPCA(EpochsTransformer):
         data = self._input(X).data
         spectrum_of = self._decomposer(data.shape)
 
-        def analyse(rows: slice) -> list[Stage]:
+        def analyse(rows: slice) -> list[RulePass]:
             spectrum = spectrum_of(data[rows])
             return self._stages(spectrum, np.empty(data[rows].shape))
 
@@ -168,11 +168,11 @@ class EpochPCA(EpochsTransformer):
                 "epochs, which are now zero. A lower threshold keeps more.",
             )
 
-    def _stages(self, spectrum: Spectrum, out: Array) -> list[Stage]:
+    def _stages(self, spectrum: Spectrum, out: Array) -> list[RulePass]:
         """Write the result to ``out``; return the eigenvalues, statistic and choice."""
         statistic, kept = self._rule(spectrum)
         spectrum.project(kept, out)
-        return [Stage(spectrum.power / spectrum.n_times, statistic, kept)]
+        return [RulePass(spectrum.power / spectrum.n_times, statistic, kept)]
 
     def _rule(self, spectrum: Spectrum) -> tuple[Array, Array]:
         raise NotImplementedError

@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..core import Array, EpochsLike, Sharing, check_choice, check_number
-from ._base import EpochPCA, Stage
+from ._base import EpochPCA, RulePass
 from ._memory import keys_of, remembered
 from ._routine import LowPass, Spectrum, low_pass
 
@@ -265,7 +265,7 @@ class SSPRPCA(SPRPCA):
         check_number("second_threshold", self.second_threshold, 0, 1)
         return super().fit(X, y)
 
-    def _stages(self, spectrum: Spectrum, out: Array) -> list[Stage]:
+    def _stages(self, spectrum: Spectrum, out: Array) -> list[RulePass]:
         first = super()._stages(spectrum, out)
         passed = self._low_pass()(out)
         if spectrum.keys is None:
@@ -275,4 +275,4 @@ class SSPRPCA(SPRPCA):
             second = remembered(passed, self._scaling, keys, self._rule)
         ratio, kept = self._rule(second, self.second_threshold)
         second.project(kept, out)
-        return [*first, Stage(second.power / second.n_times, ratio, kept)]
+        return [*first, RulePass(second.power / second.n_times, ratio, kept)]

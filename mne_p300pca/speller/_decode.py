@@ -101,12 +101,11 @@ def as_typed(symbols: Sequence[str], metadata: Any) -> str:
             del pieces[-1:]
         elif piece:
             pieces.append(piece)
-    return (
-        (" " if has_words else "")
-        .join(tightened(pieces, "_"))
-        .replace("_", " ")
-        .strip()
-    )
+    # With word keys, some text of theirs ends in a space.
+    texts = (text for own in each if isinstance(own, dict) for text in own.values())
+    if any(text.endswith("_") for text in texts):
+        pieces = tightened(pieces, "_")
+    return (" " if has_words else "").join(pieces).replace("_", " ").strip()
 
 
 def _read_as_text(

@@ -641,6 +641,7 @@ class DynamicSpeller:
             joiner=" " if writes_words and self.language is None else "",
             space=text.space,
             chosen=MappingProxyType(text.chosen()),
+            has_word_keys=bool(self._completion_keys),
         )
 
     def _shown(self, code: Code | None, lit: Iterable[str] | None) -> Array:

@@ -10,8 +10,8 @@ from scipy.special import expit
 from ..core import (
     Array,
     Character,
-    Contrast,
     Expected,
+    SymbolContrast,
     characters_in,
     flash_ratios,
     read_speller_table,
@@ -84,7 +84,7 @@ class ScoredFlashes:
             # Chosen flashes stop as soon as they and the prior together are sure.
             evidence = symbol_evidence(self._ratios[character.rows], character.lit)
             return self.symbols[(character.prior + evidence).argmax()]
-        contrast = Contrast.of(self.scores[character.rows], character.lit)
+        contrast = SymbolContrast.of(self.scores[character.rows], character.lit)
         strength = contrast.strength()
         best = strength.argmax()
         if strength[best] <= 0:  # a symbol that never flashed has zero too

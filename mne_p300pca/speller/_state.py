@@ -58,6 +58,8 @@ class View:
     space: str
     #: The symbol of each character that typed one, by its number.
     chosen: Mapping[int, str] = field(compare=False, repr=False)
+    #: Whether keys write whole words, with a space that a full stop then replaces.
+    has_word_keys: bool = False
 
     @cached_property
     def text(self) -> str:
@@ -70,8 +72,10 @@ class View:
         return self._join(self.n_final)
 
     def _join(self, count: int) -> str:
-        pieces = tightened(self.pieces, self.space)[:count]
-        return self.joiner.join(pieces).replace(self.space, " ")
+        pieces = list(self.pieces)
+        if self.has_word_keys:
+            pieces = tightened(pieces, self.space)
+        return self.joiner.join(pieces[:count]).replace(self.space, " ")
 
 
 @dataclass(frozen=True)

@@ -19,9 +19,9 @@ from mne_p300pca.app import (
     keyboard,
     texts_for,
 )
-from mne_p300pca.app._person import Attention
-from mne_p300pca.app._states import TRANSITIONS, State
-from mne_p300pca.app._texts import LANGUAGES, built_in
+from mne_p300pca.app.keys._texts import LANGUAGES, built_in
+from mne_p300pca.app.session._states import TRANSITIONS, State
+from mne_p300pca.app.sources._person import Attention
 from mne_p300pca.speller import OpenSelection, Stage
 
 pytest.importorskip("wordfreq")

@@ -6,7 +6,7 @@ from helpers import labels, miswired
 from pages import CHANNELS, Desk
 
 import mne_p300pca as p3
-from mne_p300pca.app._texts import built_in
+from mne_p300pca.app.keys._texts import built_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 

@@ -6,7 +6,7 @@ from pages import CHANNELS, Desk
 
 import mne_p300pca as p3
 from mne_p300pca.app import CopyTest, keyboard
-from mne_p300pca.app._person import Attention
+from mne_p300pca.app.sources._person import Attention
 from mne_p300pca.cli import main
 
 pytest.importorskip("wordfreq")

@@ -19,9 +19,9 @@ from pages import CHANNELS, typing
 import mne_p300pca as p3
 from mne_p300pca import app
 from mne_p300pca.app import keyboard
-from mne_p300pca.app._person import Attention
-from mne_p300pca.app._stand_in import StandIn
-from mne_p300pca.app._states import Event
+from mne_p300pca.app.session._states import Event
+from mne_p300pca.app.sound._stand_in import StandIn
+from mne_p300pca.app.sources._person import Attention
 from mne_p300pca.cli import main
 from mne_p300pca.online.streams._lsl import Inlet
 from mne_p300pca.simulation import SimulatedStream
@@ -59,6 +59,14 @@ def saved(tmp_path_factory):
     path = tmp_path_factory.mktemp("model") / "model.json"
     p3.P300Classifier().fit(known, known.metadata["target"]).save(path)
     return path
+
+
+def until(page, condition, seconds=60):
+    """Wait for some JavaScript. The page's policy forbids Playwright's own way."""
+    end = time.monotonic() + seconds
+    while not page.evaluate(condition):
+        assert time.monotonic() < end, condition
+        time.sleep(0.1)
 
 
 def is_still(page):
@@ -274,7 +282,8 @@ def test_hands_free_through_a_hiccup_and_a_kill(page, saved, tmp_path, monkeypat
         expect(text).to_have_text("NOW", timeout=180_000)
         assert page.evaluate("tones") > 0
         page.click("#answer")
-        assert page.evaluate("tones") == 0
+        expect(page.locator("#alert")).to_be_hidden()
+        until(page, "tones == 0")
         process.kill()
     assert not list(tmp_path.rglob("*.eeg"))
 
@@ -329,17 +338,20 @@ Object.defineProperty(WebSocket.prototype, "onmessage", {
 
 
 @contextmanager
-def served(saved):
+def served(saved, texts=None):
     """Run a session in this process, so that a test can reach into it."""
     layout = keyboard("en")
     keys = {"command_keys": app.COMMAND_KEYS, "idle": True, "adapt": True}
     speller = p3.OnlineSpeller(p3.read_classifier(saved), layout, **keys)
     person = app.SimulatedPerson("A", layout, speller.snapshot.view)
     person.choose = lambda scene: Attention(None)
-    head = app.SimulatedHead(person, speller.ch_names, speller.sfreq)
+    head = app.SimulatedEEG(person, speller.ch_names, speller.sfreq)
     with app.listen(0) as listener, app.Server(head.now, listener) as server:
         timing = SimpleTiming(0.05, 0.1, 0.0)
-        yield app.Session(speller, head, app.NoFolder(), server, timing), server
+        yield (
+            app.Session(speller, head, app.NoFolder(), server, timing, texts=texts),
+            server,
+        )
 
 
 @dataclass
@@ -454,3 +466,168 @@ def test_the_old_tab_joins_a_restart_with_its_call(page, saved, tmp_path, monkey
         expect(page.locator("#cause")).to_have_text("Hilfe wird gebraucht")
         assert page.request.get(first.address).status == 403
         assert page.request.get(urljoin(second.address, "/rejoin/ab")).status == 403
+
+
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGTERM", "SIGINT"])
+def test_only_a_deliberate_end_is_silent(name, page, saved, tmp_path):
+    page.add_init_script(EARS)
+    with typing(tmp_path / "s", "--simulate", "A", "--model", saved, *QUICK) as process:
+        page.goto(process.address)
+        expect(page.locator("#status")).to_have_text("Ready")
+        page.keyboard.press("Space")
+        page.wait_for_selector(".lit")
+        process.send_signal(getattr(signal, name))
+        process.wait(60)
+    expect(page.locator("#status")).to_have_text("Not connected")
+    assert (page.evaluate("tones") > 0) == (name != "SIGINT")
+    assert ("has ended" in page.inner_text("#cause")) == (name != "SIGINT")
+    assert "No EEG" not in page.inner_text("footer")
+
+
+def test_editing_a_phrase_that_says_more_than_it_shows(page, tmp_path, monkeypatch):
+    monkeypatch.setenv("MNE_P300PCA_HOME", str(tmp_path))
+    water = "I would like a glass of water"
+    with app.Profile("Ann") as profile:
+        profile.phrases = [
+            app.phrase_of(label, water) for label in ("Water", "Drink", "Sip")
+        ]
+        profile.save()
+    phrases = page.locator("#phrases li")
+    with typing(None, "--person", "Ann", "--simulate", "A", "--no-record") as process:
+        page.goto(process.address)
+        expect(phrases.first).to_contain_text(water)
+        page.get_by_label("Edit Water").click()
+        expect(page.locator("#speech")).to_have_value(water)
+        page.keyboard.press("Escape")
+        expect(page.locator("#phrase")).to_have_value("")
+        page.get_by_label("Edit Water").click()
+        page.fill("#phrase", "I need my medicine")
+        page.keyboard.press("Enter")
+        expect(phrases.first).not_to_contain_text(water)
+        page.get_by_label("Edit Drink").click()
+        page.fill("#speech", "Tea, please")
+        page.keyboard.press("Enter")
+        expect(phrases.nth(1)).to_contain_text("Tea, please")
+        page.get_by_label("Remove Sip").focus()
+        page.keyboard.press("Space")
+        expect(phrases).to_have_count(2)
+        page.keyboard.press("Space")
+        assert is_still(page)
+        expect(page.locator("#status")).to_have_text("Ready")
+    with app.Profile("Ann") as profile:
+        assert profile.phrases == [
+            ("I need my medicine",) * 2,
+            ("Drink", "Tea, please"),
+        ]
+
+
+def test_a_copy_test_leaves_the_profile_alone(page, saved, tmp_path, monkeypatch):
+    monkeypatch.setenv("MNE_P300PCA_HOME", str(tmp_path))
+    with app.Profile("Bob") as profile:
+        profile.keep_model(p3.read_classifier(saved), simulated=True)
+        profile.save()
+    (own,) = profile.path.glob("simulated-*")
+    own.write_text(own.read_text("utf-8") + " ")  # so that a new copy would show
+
+    def files():
+        return {f.name: f.read_bytes() for f in profile.path.iterdir() if f.is_file()}
+
+    before = files()
+    options = ["--person", "Bob", "--copy", "AB", "--model", saved, "--language", "de"]
+    with typing(None, *options, "--simulate", "A", *QUICK) as process:
+        page.goto(process.address)
+        expect(page.locator("#status")).to_have_text("Bereit")
+        page.keyboard.press("Space")
+        expect(page.locator("#status")).to_have_attribute("data-status", "finished")
+        expect(page.locator("#toggle")).to_be_disabled()
+        assert process.wait(60) == 0
+    assert files() == before
+    assert len(list(profile.sessions.glob("*/copy-test.csv"))) == 1
+
+
+#: Notes each key that gets the frame of a choice.
+FRAMES = """
+window.framed = new Set();
+setInterval(() => framed.add(document.querySelector(".chosen")?.dataset.symbol), 50);
+"""
+
+
+def test_words_signs_and_a_phrase(page, saved, tmp_path, monkeypatch):
+    monkeypatch.setenv("MNE_P300PCA_HOME", str(tmp_path))
+    with app.Profile("Ann") as profile:
+        profile.text = "HELP "
+        profile.save()
+    page.add_init_script(EARS + FRAMES)
+    options = ["--person", "Ann", "--model", saved, "--no-record", *QUICK]
+    with typing(None, "--simulate", "HELP . THE <yes>", *options) as process:
+        page.goto(process.address)
+        expect(page.locator("#status")).to_have_text("Ready")
+        page.keyboard.press("Space")
+        expect(page.locator("#spoken")).to_have_text("yes", timeout=180_000)
+        expect(page.locator("#matrix")).to_have_attribute("data-kind", "keyboard")
+        assert page.text_content("#text").split() == ["HELP.", "THE"]
+        assert page.evaluate("said") == ["yes"]
+        framed = page.evaluate("[...framed]")
+        assert "." in framed and not set(framed) & set(app.COMPLETION_KEYS)
+
+
+class Recorder:
+    """Stands in for the command's loudspeaker."""
+
+    can_play = can_speak = True
+
+    def __init__(self):
+        self.said = []
+
+    def say(self, text):
+        self.said.append(text)
+
+    def ring(self):
+        pass
+
+
+def test_a_voice_that_fails_and_a_second_tab(page, saved):
+    page.add_init_script(
+        EARS + 'speechSynthesis.speak = (u) => u.onerror({error: "x"});'
+    )
+    loudspeaker = Recorder()
+    with served(saved) as (session, server):
+        session._stand_in = StandIn(loudspeaker)
+        page.goto(server.address)
+        page.mouse.click(300, 20)
+        step_until(session, lambda: session._stand_in._page_speaks)
+        session.dialog.say("first")
+        step_until(session, lambda: loudspeaker.said == ["first"])
+        page.click("#try")
+        step_until(session, lambda: "my voice" in page.text_content("#spoken"))
+        assert loudspeaker.said == ["first", "This is my voice."]
+
+        other = page.context.new_page()
+        other.goto(server.address)
+        session.dialog.calling = True
+        step_until(session, lambda: other.text_content("#cause") == "Help is needed")
+        assert other.text_content("#hint").startswith("Another page is typing")
+
+
+@pytest.mark.parametrize("size", [(1366, 650), (1024, 700)])
+def test_a_small_screen_in_german(size, page, saved):
+    def box(selector):
+        return page.locator(selector).bounding_box()
+
+    page.set_viewport_size({"width": size[0], "height": size[1]})
+    with served(saved, app.texts_for("de")) as (session, server):
+        page.goto(server.address)
+        session.dialog.calling = True
+        step_until(session, page.locator("#alert").is_visible)
+        assert box("#alert")["x"] >= box("#toggle")["x"] + box("#toggle")["width"]
+        session.dialog.fall_asleep()
+        session.dialog.say("Donaudampfschifffahrtskapitän")
+        server.inbox.put({"type": "start"})
+        step_until(session, lambda: "Aufwecken" in page.text_content("#hint"))
+        assert box("#hint span")["height"] <= box(".bar")["height"]
+        n_lines = """() => {
+            const range = document.createRange();
+            range.selectNodeContents(document.querySelector("#spoken"));
+            return range.getClientRects().length;
+        }"""
+        assert page.evaluate(n_lines) == 1

@@ -3,8 +3,8 @@ import pytest
 
 import mne_p300pca as p3
 from mne_p300pca.app import keyboard, symbols_in
-from mne_p300pca.app._clock import PageClock
-from mne_p300pca.app._keyboard import grid_of
+from mne_p300pca.app.keys._keyboard import grid_of
+from mne_p300pca.app.page._clock import PageClock
 from mne_p300pca.online.decoding._quality import signal_quality
 from mne_p300pca.simulation import SimulatedStream
 

@@ -12,7 +12,7 @@ import pytest
 from pages import CHANNELS, Desk
 
 import mne_p300pca as p3
-from mne_p300pca.app import _folder
+from mne_p300pca.app.storage import _folder
 from mne_p300pca.cli import main
 
 pytest.importorskip("wordfreq")

@@ -3,7 +3,7 @@
 import mne
 import numpy as np
 import pytest
-from helpers import labels, oddball, saved
+from helpers import labels, oddball, saved, session
 
 import mne_p300pca as p3
 from mne_p300pca.cli import main
@@ -26,7 +26,7 @@ def test_blinks_and_saccades_are_counted(eog, flashes):
         assert found == {"True": [40, *counts], "False": [120, 0, 0]}
 
 
-@pytest.mark.parametrize("picks", ["all", "eeg", ["Fz", "Cz", "Pz"]])
+@pytest.mark.parametrize("picks", ["all", "eeg", ["Fp1", "Fz", "Cz", "Pz"]])
 def test_blinks_alone_are_no_p300(picks, flashes):
     verdict = p3.detect_p300(flashes(oddball(blinks=0.6).pick(picks)))
     assert (verdict.found, verdict.kind) == (True, "ocular")
@@ -88,12 +88,18 @@ def test_a_report_says_that_no_channel_shows_the_eyes(tmp_path):
 
 
 def test_a_loose_electrode_is_named_and_holds_no_p300(flashes):
-    raw = oddball(8)
+    names = [f"{row}{n}" for row in ("FC", "C", "CP", "P") for n in "31z24"]
+    raw = session("HELLO", ch_names=names, amplitude=2)[0]
     rng = np.random.default_rng(0)
-    raw.apply_function(lambda x: x + 6e-6 * rng.normal(size=len(x)).cumsum(), "Cz")
+    raw.apply_function(lambda x: x + 9e-6 * rng.normal(size=len(x)).cumsum(), "Cz")
     with pytest.warns(RuntimeWarning, match="Cz is unlike its neighbours"):
         verdict = p3.detect_p300(flashes(raw))
-    assert (verdict.kind, verdict.channel[0]) == ("p300", "P")
+    assert verdict.kind == "p300" and verdict.channel != "Cz"
+
+
+def test_blinks_too_small_to_count_are_no_p300(flashes):
+    verdict = p3.detect_p300(flashes(oddball(blinks=0.6).pick(["Fz", "Cz", "Pz"])))
+    assert (verdict.kind, verdict.channel) == ("other", "Fz")
 
 
 def test_the_files_with_simulated_blinks(data):

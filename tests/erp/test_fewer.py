@@ -18,7 +18,7 @@ BOTH = {"baseline": "regression", "average": "robust"}
 
 
 def person(seed, size=5.0, n=40, loud=0.0, before=0.0):
-    """Return two conditions in red noise. A share of the trials is ten times as loud."""
+    """Return two conditions in red noise. Some trials are ten times as loud."""
     rng = np.random.default_rng(seed)
     data = lfilter([1], [1, -0.95], rng.normal(0, 2, (2 * n, 2, 200)))[..., -101:]
     data *= np.where(rng.random((2 * n, 1, 1)) < loud, 10, 1)

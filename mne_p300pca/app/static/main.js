@@ -19,6 +19,9 @@ let pausing = false;
 let lostTimer = null;
 let lostAlarm = false;
 let spokenCount = null;
+/** Whether the command has taken the last text to say, and whether the page's voice is broken. */
+let programSpoke = false;
+let voiceFailed = false;
 /** The last selection that was begun, which must never begin twice. */
 let lastTrial = null;
 /** The parts of the state that are on the screen, as text. */
@@ -67,7 +70,7 @@ function takeState(message) {
   watch(); // first, so that no error in drawing can keep a call from sounding
 
   if (isNew("keys", state.keys)) screen.build(state.keys);
-  if (isNew("phrases", state.phrases)) showPhrases(state.phrases);
+  if (isNew("phrases", [state.phrases, state.speeches])) showPhrases(state.phrases, state.speeches);
   enablePhrases(true, state.canUndo);
   screen.showState(state);
   screen.showNotice(ownNotice || state.notice);
@@ -77,11 +80,32 @@ function takeState(message) {
   }
   const [count, text, seconds] = state.speech;
   const isSpoken = spokenCount !== null && count > spokenCount;
+  const isHandedBack = spokenCount === count && programSpoke;
   spokenCount = count;
-  if (isSpoken) {
-    if (!state.programSpoke) sound.say(text, voice());
-    screen.showSpoken(text, seconds);
+  programSpoke = state.programSpoke;
+  if ((isSpoken || isHandedBack) && !programSpoke) {
+    sound.say(text, voice(), () => failOver({ type: "speechFailed" }));
   }
+  if (isSpoken) screen.showSpoken(text, seconds);
+}
+
+/** Let the command speak, now and from now on. */
+function failOver(message) {
+  voiceFailed = true;
+  watch();
+  link.send(message);
+}
+
+/** A second tab cannot type, but it shows its words and sounds a call. */
+async function glance() {
+  const seen = await fetch("glance").then((answer) => answer.json()).catch(() => null);
+  if (seen?.texts) {
+    if (isNew("texts", seen.texts)) setTexts(seen.texts);
+    screen.showStatus("busy", false);
+    sound.sound(seen.calling ? "call" : seen.alarm ? "alarm" : null);
+    screen.showAlert(seen.calling ? say("help") : seen.alarm && say("alarm", { cause: seen.alarm }));
+  }
+  setTimeout(glance, 1000);
 }
 
 function lose(busy) {
@@ -90,7 +114,11 @@ function lose(busy) {
   spokenCount = lastTrial = null;
   reported = "";
   if (state?.status === "finished") return;
-  if (busy && state) state = { ...state, running: false, calling: false, alarm: null };
+  if (busy) {
+    state = null;
+    byId("answer").hidden = true;
+    glance();
+  }
   if (state || busy) screen.showStatus(busy ? "busy" : "lost", false);
   screen.showQuality([]);
   screen.showNotice(ownNotice);
@@ -126,11 +154,11 @@ function watch() {
   screen.showWarning("mute", (isRunning() || alert) && !canSound && `${say("mute")} ${say(instead)}`);
   screen.showWarning("sleepy", maySleep() && say("may_sleep"));
   screen.showWarning("stay", connected && state.running && state.learning && say("stay"));
-  screen.showWarning("voiceless", !voice() && `${say("no_voice")} ${state.ownVoice ? say("program_speaks") : ""}`);
+  screen.showWarning("voiceless", (!voice() || voiceFailed) && `${say("no_voice")} ${state.ownVoice ? say("program_speaks") : ""}`);
   const voices = sound.localVoices().map((each) => each.name);
   if (isNew("voices", [voices, voice()?.name])) screen.showVoices(voices, voice()?.name);
 
-  const able = { type: "able", sound: +canSound, voice: +(canSound && !!voice()) };
+  const able = { type: "able", sound: +canSound, voice: +(canSound && !!voice() && !voiceFailed) };
   if (connected && JSON.stringify(able) !== reported) {
     reported = JSON.stringify(able);
     link.send(able);
@@ -164,7 +192,7 @@ function pause() {
 
 function toggle() {
   if (isRunning()) return pause();
-  if (!connected || document.hidden) return;
+  if (!connected || document.hidden || state.status === "finished") return;
   document.activeElement?.blur(); // a timing that is being typed goes first
   link.send({ type: "start" });
 }
@@ -202,8 +230,13 @@ async function copy() {
   }
 }
 
-function speak(words = text()) {
-  if (!sound.say(words, voice())) tell(say("no_voice"));
+/** Speak the text or a sample. Without a voice here, the command says it and it is shown large. */
+function speak(sample = false) {
+  const words = sample ? say("voice_sample") : text();
+  const message = { type: "speak", sample: +sample };
+  if (!voiceFailed && sound.say(words, voice(), () => failOver(message))) return;
+  if (connected) link.send(message);
+  else if (words) screen.showSpoken(words, 5);
 }
 
 function setTiming() {
@@ -250,5 +283,8 @@ document.addEventListener("visibilitychange", () => {
 setUpPhrases(keep);
 byId("accept").addEventListener("click", () => link.sendSurely({ type: "acceptWiring" }));
 byId("timing").addEventListener("change", setTiming);
-byId("voices").addEventListener("change", () => keep({ type: "voice", text: byId("voices").value }));
-byId("try").addEventListener("click", () => speak(say("voice_sample")));
+byId("voices").addEventListener("change", () => {
+  voiceFailed = false;
+  keep({ type: "voice", text: byId("voices").value });
+});
+byId("try").addEventListener("click", () => speak(true));

@@ -1,4 +1,4 @@
-// Learns the token of a new run from the key of the last one. See _memory.py.
+// Learns the token of a new run from the key of the last one. See page/_memory.py.
 
 const encode = (text) => new TextEncoder().encode(text);
 const hex = (bytes) => [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join("");

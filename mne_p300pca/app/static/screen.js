@@ -20,9 +20,11 @@ function write(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/** Return the width of some words, as a multiple of their font's size. */
+const widthOf = (words) => Math.max(1.2, ruler.measureText(words).width / 100);
+
 function label(key, text) {
   write(key.cell.firstChild, text);
-  const widthOf = (words) => Math.max(1.2, ruler.measureText(words).width / 100);
   key.cell.style.setProperty("--width", widthOf(text));
   // A phrase wraps, so its area and its longest word set its size.
   key.cell.style.setProperty("--side", Math.sqrt(widthOf(text)));
@@ -43,6 +45,8 @@ export function build(setup) {
       key.cell.dataset.symbol = symbol;
       key.cell.append(element("span"));
       key.cell.classList.toggle("wide", isWord || [...text].length > 3);
+      key.cell.classList.toggle("low", /^[.,]$/.test(text));
+      key.cell.classList.toggle("small", /^[.,'’\-:;]$/.test(text));
       if (isWord) widths[column] = 2.6;
       keys.set(symbol, key);
       matrix.append(key.cell);
@@ -63,13 +67,14 @@ export function showStatus(status, running, cue = null, title = null) {
   byId("status").dataset.status = status;
   write(byId("status"), name || byId("status").dataset.otherwise);
   const cued = status === "copying" || status === "testing";
-  write(byId("hint"), cued ? `${hint} ${keys.get(cue)?.text}` : hint || (title ?? ""));
+  write(byId("hint").firstChild, cued ? `${hint} ${keys.get(cue)?.text}` : hint || (title ?? ""));
   byId("hint").classList.toggle("title", !hint);
+  byId("hint").style.setProperty("--width", widthOf(byId("hint").textContent));
   byId("matrix").hidden = !running;
   byId("panel").hidden = running;
   const toggle = byId("toggle");
-  toggle.disabled = status === "lost" || status === "busy";
-  toggle.classList.toggle("go", !running);
+  toggle.disabled = ["lost", "busy", "finished"].includes(status);
+  toggle.classList.toggle("go", !running && !toggle.disabled);
   write(toggle.firstChild, say(running ? "pause" : "start"));
 }
 
@@ -121,7 +126,9 @@ export function showWarning(id, text) {
 export function showSpoken(text, seconds) {
   const spoken = byId("spoken");
   write(spoken, text.slice(-400));
-  spoken.style.fontSize = `${Math.min(18, 80 / Math.sqrt(spoken.textContent.length))}vmin`;
+  const byLength = Math.min(18, 80 / Math.sqrt(spoken.textContent.length));
+  const byWord = 84 / Math.max(...spoken.textContent.split(/\s/).map(widthOf));
+  spoken.style.fontSize = `min(${byLength}vmin, max(${byWord}vw, 1.5rem))`;
   spoken.hidden = false;
   clearTimeout(spokenTimer);
   spokenTimer = setTimeout(() => (spoken.hidden = true), 1000 * seconds);

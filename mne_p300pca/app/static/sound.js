@@ -42,15 +42,21 @@ export function voiceFor(language, chosen) {
   return voices.find((voice) => chosen && voice.name === chosen) ?? own.find((voice) => voice.default) ?? own[0];
 }
 
-/** Say a text, and tell whether there was a voice for it. */
-export function say(text, voice) {
+/** Say a text, and tell whether there was a voice for it. If that breaks, `failed` is called. */
+export function say(text, voice, failed) {
   if (!voice) return false;
   // Voices spell out words in capitals. In Turkish, the small I has no dot.
   const isTurkic = /^(tr|az)\b/.test(voice.lang);
   const utterance = new SpeechSynthesisUtterance(text.toLocaleLowerCase(isTurkic ? "tr" : "en"));
-  utterance.voice = voice;
-  utterance.lang = voice.lang;
-  speechSynthesis.cancel();
-  speechSynthesis.speak(utterance);
+  // The next text cuts this one short, which is no failure.
+  utterance.onerror = (event) => ["canceled", "interrupted"].includes(event.error) || failed();
+  try {
+    utterance.voice = voice;
+    utterance.lang = voice.lang;
+    speechSynthesis.cancel();
+    speechSynthesis.speak(utterance);
+  } catch {
+    failed();
+  }
   return true;
 }

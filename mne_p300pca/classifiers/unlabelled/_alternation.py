@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import norm
 
-from ...core import Array, Belief, Character, Expected, flat, weigh
+from ...core import Array, AttentionEstimate, Character, Expected, flat, weigh
 from ..matched._filter import FittedFilter, separation_of
 from ..matched._noise import LAGS
 from ..matched._training import TrainingSet
@@ -30,7 +30,7 @@ class UnlabelledFit:
     """A filter, and what it makes of each character while that is held out."""
 
     trained: FittedFilter
-    belief: Belief
+    estimate: AttentionEstimate
     log_odds: Array
     reliable: bool
 
@@ -67,8 +67,8 @@ def learn(
         reliable = reliable or agreed
     learned = climb.finish(best)
     if all(character.known is not None for character in characters):
-        reliable = learned.belief.likelihood > SURE
-    learned.reliable = reliable and learned.belief.likelihood > 0
+        reliable = learned.estimate.likelihood > SURE
+    learned.reliable = reliable and learned.estimate.likelihood > 0
     return learned
 
 
@@ -80,7 +80,7 @@ def _luck(characters: Sequence[Character]) -> float:
 class _Round(NamedTuple):
     """What one refit came to."""
 
-    belief: Belief
+    estimate: AttentionEstimate
     #: Each flash's held-out score at each latency.
     scores: Array
     #: The share of the initial filter in those scores.
@@ -118,33 +118,33 @@ class _Climb:
     def first_scores(self) -> Array | None:
         return None if self._initial is None else self._old_scores[:, len(LAGS) // 2]
 
-    def run(self, belief: Belief) -> Belief:
+    def run(self, estimate: AttentionEstimate) -> AttentionEstimate:
         for _ in range(_N_ROUNDS - 1):
-            belief = self._step(belief).belief
-        return belief
+            estimate = self._step(estimate).estimate
+        return estimate
 
-    def finish(self, belief: Belief) -> UnlabelledFit:
-        labels, use = self._labels(belief)
+    def finish(self, estimate: AttentionEstimate) -> UnlabelledFit:
+        labels, use = self._labels(estimate)
         if use.any():
             self._noise.shrink_for(float(labels @ use))
-        belief, held_out, share, size = self._step(belief)
-        labels, use = self._labels(belief)
+        estimate, held_out, share, size = self._step(estimate)
+        labels, use = self._labels(estimate)
         weights = (1 - share) / size * self._weights(labels, use)
         if self._initial is not None:
             weights = weights + share * self._old
         rows = use if use.any() else ~use
         trained, log_odds = self._training.finish(
-            labels, held_out, weights, lambda scores: belief.line(scores[rows])
+            labels, held_out, weights, lambda scores: estimate.line(scores[rows])
         )
-        trained.auc = float(norm.cdf(belief.separation / np.sqrt(2)))
-        trained.target_rate = belief.target_rate
+        trained.auc = float(norm.cdf(estimate.separation / np.sqrt(2)))
+        trained.target_rate = estimate.target_rate
         inherited = share * self._n_old if share else 0.0
         trained.n_targets = max(1.0, labels @ use + inherited)
-        return UnlabelledFit(trained, belief, log_odds, False)
+        return UnlabelledFit(trained, estimate, log_odds, False)
 
-    def _step(self, belief: Belief) -> _Round:
-        """Refit to the labels that a belief gives, and weigh the new scores."""
-        labels, use = self._labels(belief)
+    def _step(self, estimate: AttentionEstimate) -> _Round:
+        """Refit to the labels that a estimate gives, and weigh the new scores."""
+        labels, use = self._labels(estimate)
         new = np.zeros((len(use), len(LAGS)))
         middle = len(LAGS) // 2
         for fold in np.unique(self._folds):
@@ -153,27 +153,29 @@ class _Climb:
         size = new[:, middle].std()
         new /= size or 1.0
         if self._initial is None:
-            belief = weigh(new[:, middle], self._characters)
-            return _Round(belief, new, 0.0, size or 1.0)
+            estimate = weigh(new[:, middle], self._characters)
+            return _Round(estimate, new, 0.0, size or 1.0)
         # Each filter deserves about its share of the targets, unless the data object.
-        sure = belief.posterior.max(axis=1)
+        sure = estimate.posterior.max(axis=1)
         usual = self._n_old / (self._n_old + 0.8 * labels @ (use * self._spread(sure)))
         tried = []
         merits = []
         for share in _BLENDS if size else [1.0]:
             scores = share * self._old_scores + (1 - share) * new
-            belief = weigh(scores[:, middle], self._characters, self.expected)
-            merit = belief.likelihood - ((share - usual) / 0.12) ** 2 / 2
+            estimate = weigh(scores[:, middle], self._characters, self.expected)
+            merit = estimate.likelihood - ((share - usual) / 0.12) ** 2 / 2
             merits.append(merit)
-            tried.append(_Round(belief, scores, float(share), size or 1.0))
+            tried.append(_Round(estimate, scores, float(share), size or 1.0))
         return tried[np.argmax(merits)]
 
-    def _labels(self, belief: Belief) -> tuple[Array, Array]:
+    def _labels(self, estimate: AttentionEstimate) -> tuple[Array, Array]:
         """Return each flash's chance of being a target, and whether to learn on it."""
         labels = np.zeros(len(self._folds))
-        for character, chances in zip(self._characters, belief.posterior, strict=True):
+        for character, chances in zip(
+            self._characters, estimate.posterior, strict=True
+        ):
             labels[character.rows] = character.lit @ chances
-        return labels.clip(0, 1), self._spread(belief.attended)
+        return labels.clip(0, 1), self._spread(estimate.attended)
 
     def _weights(self, labels: Array, use: Array) -> Array:
         if use.sum() < 4 or labels[use].std() < 1e-6:

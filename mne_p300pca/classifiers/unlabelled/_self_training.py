@@ -190,7 +190,7 @@ class SelfTrainingP300(P300Classifier):
             training = self._training(batch.data, size)
             learned = learn(training, characters, initial, scores)
         self._adopt(learned.trained, layout_of(batch.metadata))
-        posterior = learned.belief.posterior
+        posterior = learned.estimate.posterior
         self.symbols_ = [symbols[index] for index in posterior.argmax(axis=1)]
         self.probabilities_ = posterior.max(axis=1)
         self.decoded_ = np.array([c.known is None for c in characters])

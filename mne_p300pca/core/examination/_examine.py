@@ -15,14 +15,14 @@ from ..support._arrays import Array
 from ._order import apart_finding, classes_lie_apart, impossible_share, too_close
 from ._repeats import Landmarks, Repeat, repeated_stretches
 from ._timing import ResponseTiming, constant_shift
-from ._witness import Witness
+from ._whitened import WhitenedSignal
 
 
 @dataclass(frozen=True)
 class UnfilteredRun:
     """What is kept of a run's EEG, from before its filter, to examine its flashes."""
 
-    witness: Witness | None
+    whitened: WhitenedSignal | None
     landmarks: Landmarks
     #: For epochs, which are laid end to end: the sample of each one's flash.
     epoch_onsets: Array | None = None
@@ -39,11 +39,11 @@ class UnfilteredRun:
         )
         varying = (values for values in channels if np.ptp(values[::17]) != 0)
         marked = np.reshape(list(itertools.islice(varying, 2)), (-1, raw.n_times))
-        witness = None
+        whitened = None
         if eeg:
             pieces = partial(map_pieces, raw, signal.picks(eeg))
-            witness = Witness.of(pieces, raw.n_times, sfreq, signal.stretches)
-        return cls(witness, Landmarks.of(marked, sfreq))
+            whitened = WhitenedSignal.of(pieces, raw.n_times, sfreq, signal.stretches)
+        return cls(whitened, Landmarks.of(marked, sfreq))
 
     @classmethod
     def of_epochs(cls, data: Array, sfreq: float, tmin: float) -> "UnfilteredRun":
@@ -52,20 +52,20 @@ class UnfilteredRun:
         centred = data - data.mean(axis=2, keepdims=True)
         joined = centred.transpose(1, 0, 2).reshape(n_channels, -1)
         length = joined.shape[1]
-        witness = Witness.of(
+        whitened = WhitenedSignal.of(
             lambda function, _: [function(joined, 0)], length, sfreq, [(0, length)]
         )
         onsets = np.arange(n_epochs) * n_times - round(tmin * sfreq)
-        return cls(witness, Landmarks.of(joined[:0, :0], sfreq), onsets)
+        return cls(whitened, Landmarks.of(joined[:0, :0], sfreq), onsets)
 
 
 @dataclass(frozen=True)
-class Case:
+class ExaminedRun:
     """The flashes of one run, and its EEG."""
 
     name: str
     unfiltered: UnfilteredRun
-    #: For each flash: its sample in the witness, its time, and its row of the table.
+    #: For each flash: its sample in the whitened, its time, and its row of the table.
     onsets: Array
     seconds: Array | None
     table: pd.DataFrame
@@ -88,7 +88,7 @@ class Examined:
             self.findings.append(finding)
 
 
-def examine(cases: Sequence[Case]) -> list[Examined]:
+def examine(cases: Sequence[ExaminedRun]) -> list[Examined]:
     """Check each run, and the runs against each other."""
     results = [Examined() for _ in cases]
     out_of_step = False
@@ -99,13 +99,13 @@ def examine(cases: Sequence[Case]) -> list[Examined]:
         known = case.table["target"].notna().to_numpy()
         is_target = case.table["target"][known].to_numpy(bool)
         result.add(apart_finding(is_target))
-        witness = case.unfiltered.witness
+        whitened = case.unfiltered.whitened
         if (
-            witness
+            whitened
             and ResponseTiming.can_tell(is_target)
             and not classes_lie_apart(is_target)
         ):
-            timing = ResponseTiming(witness, case.onsets[known], is_target)
+            timing = ResponseTiming(whitened, case.onsets[known], is_target)
             times_are_real = case.unfiltered.epoch_onsets is None
             finding = timing.finding(case.delay, times_are_real)
             out_of_step |= finding is not None
@@ -130,7 +130,7 @@ def examine(cases: Sequence[Case]) -> list[Examined]:
     return results
 
 
-def _is_a_seam(repeat: Repeat, case: Case) -> bool:
+def _is_a_seam(repeat: Repeat, case: ExaminedRun) -> bool:
     """Tell a short overlap between slow trials that were joined into one signal."""
     if case.seconds is None or repeat.start - repeat.earlier_start > 2.5:
         return False

@@ -13,7 +13,7 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
 from ..support._arrays import Array, batches, flat
-from ._witness import Witness
+from ._whitened import WhitenedSignal
 
 #: The lags at which a response is looked for, in seconds.
 LAGS = np.arange(-10, 10.01, 0.04)
@@ -40,10 +40,12 @@ _MOST_SLIP = 6
 class ResponseTiming:
     """The response of one run, at each lag from its markers."""
 
-    def __init__(self, witness: Witness, onsets: Array, is_target: Array) -> None:
-        self._values = witness.values
-        self._rate = witness.rate
-        self._bins = witness.bins(onsets).clip(0, len(witness.values) - 1)
+    def __init__(
+        self, whitened: WhitenedSignal, onsets: Array, is_target: Array
+    ) -> None:
+        self._values = whitened.values
+        self._rate = whitened.rate
+        self._bins = whitened.bins(onsets).clip(0, len(whitened.values) - 1)
         weights = is_target - is_target.mean()
         self._weights = (weights / np.linalg.norm(weights)).astype(np.float32)
 
@@ -81,7 +83,7 @@ class ResponseTiming:
         correlation = fft.irfft(spectrum, length, axis=0)
         return self._smoothed(np.square(correlation).sum(axis=1), mode="wrap")
 
-    def _slip(self, sound: float) -> "Suspicion | None":
+    def _slip(self, sound: float) -> "TimingFault | None":
         """Try each flash with the label of one of its neighbours."""
         lags = self._in_bins(np.array([-0.1, 0.9]))
         slips = [k for k in range(-_MOST_SLIP, _MOST_SLIP + 1) if k]
@@ -99,9 +101,9 @@ class ResponseTiming:
             f"comes {abs(slip)} {side}. Check for a row too many or too few among them."
         )
         # At a steady pace a slip is also a shift in time, which has a remedy.
-        return Suspicion(0.85 * best.max(), message)
+        return TimingFault(0.85 * best.max(), message)
 
-    def _change(self) -> "Suspicion | None":
+    def _change(self) -> "TimingFault | None":
         """Try a lag that drifts through the run, and one that jumps once."""
         reach = round(_MOST_CHANGE * self._rate)
         first, last = self._in_bins(np.array([-0.5, 1.2]))
@@ -147,7 +149,7 @@ class ResponseTiming:
         if abs(change) < _LEAST_CHANGE or best < CLEAR + 2 or gain < 1.5 + 0.04 * best:
             return None
         message = f"the markers are out of step with the response: its lag {how}."
-        return Suspicion(best, f"{message} {cause}.")
+        return TimingFault(best, f"{message} {cause}.")
 
     def _correlate(self, weights: Array, rows: Any, first: int, last: int) -> Array:
         """Return sets of weights by lags by channels, for some of the flashes."""
@@ -176,7 +178,7 @@ class ResponseTiming:
         return np.round(seconds * self._rate).astype(int)
 
 
-class Suspicion(NamedTuple):
+class TimingFault(NamedTuple):
     """A fault, and how strong the response is once it is mended."""
 
     strength: float
@@ -188,7 +190,7 @@ def sound_strength(strengths: Array) -> float:
     return float(strengths[(_USUAL_LAGS[0] <= LAGS) & (_USUAL_LAGS[1] >= LAGS)].max())
 
 
-def constant_shift(strengths: Array, delay: float = 0.0) -> Suspicion | None:
+def constant_shift(strengths: Array, delay: float = 0.0) -> TimingFault | None:
     """Name a response that is clear, and at a lag where none can be."""
     peak = LAGS[strengths.argmax()]
     if SOUND_LAGS[0] <= peak <= SOUND_LAGS[1]:
@@ -202,7 +204,7 @@ def constant_shift(strengths: Array, delay: float = 0.0) -> Suspicion | None:
         f"{'after' if peak > 0 else 'before'} them, where 0.2 to 0.6 s after is usual. "
         f"If the markers are at fault, delay={delay + shift:.2f} mends it."
     )
-    return Suspicion(float(strengths.max()), message)
+    return TimingFault(float(strengths.max()), message)
 
 
 def _overrules(strength: float, sound: float) -> bool:

@@ -9,7 +9,7 @@ from scipy.special import logit, logsumexp, softmax
 
 from ..flashes._character import Character
 from ..support._arrays import Array, log_mean
-from ._evidence import Contrast
+from ._evidence import SymbolContrast
 
 #: The separations to try: the distance of the classes, in deviations of one class.
 _SEPARATIONS = np.arange(0.1, 4.05, 0.1)
@@ -19,7 +19,7 @@ _IDLE_PRIOR = np.array([0.0, -2.0, -4.0])
 
 
 @dataclass
-class Belief:
+class AttentionEstimate:
     """How well scores separate targets, and what they say of each character."""
 
     #: The log likelihood, over that of scores which know nothing of the flashes.
@@ -55,7 +55,7 @@ def weigh(
     expected: Expected | None = None,
     *,
     may_idle: bool = True,
-) -> Belief:
+) -> AttentionEstimate:
     """Find the separation under which some symbol best explains each character.
 
     A symbol's flashes are compared with a random draw from the character's, so neither
@@ -85,7 +85,7 @@ def weigh(
         pairs = zip(characters, posterior, strict=True)
         hits = np.concatenate([character.lit @ chances for character, chances in pairs])
         rate = float(np.clip(hits.mean(), 0.01, 0.99))
-    return Belief(
+    return AttentionEstimate(
         likelihood=float(total.max()),
         separation=float(_SEPARATIONS[best]),
         target_rate=rate,
@@ -106,7 +106,7 @@ def attention_likelihoods(scores: Array, lit: Array, separation: float) -> Array
     spread = centred.std(axis=1, keepdims=True).clip(min=1e-300)
     standard = (centred / spread).clip(-3.5, 3.5)
     return np.array(
-        [log_mean(Contrast.of(row, lit).evidence(distance)) for row in standard]
+        [log_mean(SymbolContrast.of(row, lit).evidence(distance)) for row in standard]
     )
 
 
@@ -132,7 +132,7 @@ def _log_prior(character: Character) -> Array:
     return prior
 
 
-def _contrasts(scores: Array, characters: Sequence[Character]) -> Contrast:
+def _contrasts(scores: Array, characters: Sequence[Character]) -> SymbolContrast:
     """Standardise the scores, and return characters by symbols."""
     parts = [scores[character.rows] for character in characters]
     parts = [part - part.mean() for part in parts]
@@ -142,7 +142,7 @@ def _contrasts(scores: Array, characters: Sequence[Character]) -> Contrast:
         # A loud character, or one wild flash, must not outvote the others.
         scale = max(usual, part.std() / 1.25)
         standard = (part / scale).clip(-3.5, 3.5)
-        contrasts.append(Contrast.of(standard, character.lit))
+        contrasts.append(SymbolContrast.of(standard, character.lit))
     sums = np.array([contrast.sums for contrast in contrasts])
     variances = np.array([contrast.variances for contrast in contrasts])
-    return Contrast(sums, variances)
+    return SymbolContrast(sums, variances)

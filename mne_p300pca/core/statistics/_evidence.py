@@ -44,7 +44,7 @@ def with_lapses(ratios: Any, lapse: float) -> Any:
 
 
 @dataclass(frozen=True)
-class Contrast:
+class SymbolContrast:
     """How far each symbol's flashes stand out, for scores on an unknown scale."""
 
     #: For each symbol, the sum of its flashes' scores, less their mean.
@@ -53,7 +53,7 @@ class Contrast:
     variances: Array
 
     @classmethod
-    def of(cls, scores: Array, lit: Array) -> "Contrast":
+    def of(cls, scores: Array, lit: Array) -> "SymbolContrast":
         """Measure one character."""
         n_flashes = len(scores)
         n_lit = lit.sum(axis=0)

@@ -81,9 +81,7 @@ def simple_effects(design: Design, groups: list[str]) -> Iterator[PlannedContras
                     weights,
                     _everyone(groups),
                 )
-    for factor in (
-        design.factors if groups[1:] and design.factors != (CONDITION,) else ()
-    ):
+    for factor in design.factors if groups[1:] and design.factors[1:] else ():
         for group in groups:
             for name, weights in pairs_of(design, factor, {}):
                 yield PlannedContrast(

@@ -97,8 +97,8 @@ def _set_responses(
                 f"responses= disagree in {n_apart} trials. Used the markers, and kept "
                 "the column as event_response_time.",
             )
-    renamed = {name: f"event_{name}" for name in ("response", "response_time")}
-    table.rename(columns=renamed, inplace=True)
+    for name in table.columns.intersection(["response", "response_time"]):
+        table[f"event_{name}"] = table[name]
     table["response"], table["response_time"] = markers, seconds
 
 

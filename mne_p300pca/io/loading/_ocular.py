@@ -110,7 +110,7 @@ def _by_ica(sample: mne.BaseEpochs, eeg: list[str], trials: Trials) -> Array:
     signals = np.hstack(sample.get_data(eeg))
     rank = np.linalg.matrix_rank(np.cov(signals), rtol=1e-7, hermitian=True)
     allowed = int(np.sqrt(signals.shape[1] / _SAMPLES_A_WEIGHT))
-    count = min(_MOST_COMPONENTS, rank, allowed)
+    count = min(_MOST_COMPONENTS, int(rank), allowed)
     if count < LEAST_FOR_ICA - 2:
         raise ValueError(
             f"ocular='ica' needs more signal: {len(sample)} epochs of rank {rank} "

@@ -9,9 +9,9 @@ import pandas as pd
 
 from ...core import (
     Array,
-    Case,
     Code,
     Description,
+    ExaminedRun,
     ProblemCode,
     examine,
     noting_warnings,
@@ -103,7 +103,7 @@ def tell_finding(
             warn(code, f"{found.file}: {finding}")
 
 
-def _case(file: ReadFile, table: pd.DataFrame, delay: float) -> Case:
+def _case(file: ReadFile, table: pd.DataFrame, delay: float) -> ExaminedRun:
     assert file.flashes is not None and file.unfiltered is not None
     flashes = file.flashes
     name = file.description.file
@@ -112,12 +112,12 @@ def _case(file: ReadFile, table: pd.DataFrame, delay: float) -> Case:
         # Epochs that were made from an array have no real times.
         timed = len(onsets) > 1 and np.median(np.diff(np.sort(flashes.seconds))) > 0.04
         seconds = flashes.seconds if timed else None
-        return Case(
+        return ExaminedRun(
             name, file.unfiltered, onsets, seconds, table, flashes.layout, delay
         )
     use = slice(None) if file.usable is None else file.usable
     seconds = flashes.seconds[use]
     onsets = file.onsets[use]
-    return Case(
+    return ExaminedRun(
         name, file.unfiltered, onsets, seconds, table[use], flashes.layout, delay
     )

@@ -10,6 +10,7 @@ HISTORY = 10.0
 _SOUND = -1
 _MISSING = -2
 _ALL_FLAT = -3
+MISSING_SAMPLES = "samples are missing, NaN or infinite"
 
 
 class DamagedError(Exception):
@@ -93,7 +94,7 @@ class SignalBuffer:
         faults = self._faults[index]
         names = self._signature.names
         if (faults == _MISSING).any():
-            raise DamagedError("samples are missing, NaN or infinite")
+            raise DamagedError(MISSING_SAMPLES)
         if (faults == _ALL_FLAT).any():
             raise DamagedError("every channel is flat or saturated")
         if faults.max() >= 0:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...classifiers import FEWEST_BINS, SOUND, MatchedFilter, bin_size, outliers
 from ...core import Array, Signature, bin_means, warn
-from ._buffer import DamagedError, SignalBuffer
+from ._buffer import MISSING_SAMPLES, DamagedError, SignalBuffer
 from ._quality import signal_quality
 
 #: The seconds between two looks at the signal, and those that the limits apply to.
@@ -64,7 +64,10 @@ class ElectrodeWatch:
         """Return the verdict on each channel, with its present size."""
         sizes = [size for _, size in self._quality(buffer, buffer.n_samples)]
         rows = zip(self._signature.names, self._verdicts, sizes, strict=True)
-        return [Contact(name, str(verdict), size) for name, verdict, size in rows]
+        return [
+            Contact(name, "no signal" if size is None else str(verdict), size)
+            for name, verdict, size in rows
+        ]
 
     def look(
         self,
@@ -81,6 +84,9 @@ class ElectrodeWatch:
         self.due += max(1, round(_STEP * self._signature.rate))
         needs_limits = self._in_volts and (matched is None or matched.channels is None)
         beyond = np.zeros(len(self.bad), bool)
+        if self._is_dropout(buffer, end):
+            self._follow_trouble(MISSING_SAMPLES)
+            return beyond
         if needs_limits and end >= self._signature.rate:
             beyond = self._words(buffer, end) != "good"
         failed, cause = self._judge(buffer, end, undone, matched, beyond)
@@ -107,6 +113,17 @@ class ElectrodeWatch:
             epoch = epoch * ~self._beyond_limits[:, None]
         _check(epoch, matched)
         return epoch
+
+    def _is_dropout(self, buffer: SignalBuffer, end: int) -> bool:
+        """Tell a gap in the whole stream, which says nothing of any electrode."""
+        recent = buffer.raw(
+            end, max(self._signature.n_times, round(self._signature.rate))
+        )
+        is_missing = ~np.isfinite(recent)
+        # A channel that is left out is zero throughout.
+        return bool(
+            (is_missing.any(axis=0) & (is_missing | (recent == 0)).all(axis=0)).any()
+        )
 
     def _judge(
         self,

@@ -85,7 +85,7 @@ def in_thread(
 def take_scores(fitted: list[PastCharacter], learned: UnlabelledFit) -> None:
     """Give the characters of a fit the scores that they had while held out."""
     ratios = learned.log_odds - logit(learned.trained.target_rate)
-    parts = zip(fitted, as_characters(fitted), learned.belief.attended, strict=True)
+    parts = zip(fitted, as_characters(fitted), learned.estimate.attended, strict=True)
     for past, character, attended in parts:
         past.log_odds = ratios[character.rows]
         past.attended = bool(attended)

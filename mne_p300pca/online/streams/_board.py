@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Array, pick_channels, require, standard_names, volts_per
+from ...core import Array, pick_channels, require, standard_names, volts_per, warn
 from ._board_table import traits_of
 from ._clock import Stamps
 from ._link import Link
@@ -162,6 +162,12 @@ class BoardAmplifier:
             if rate != self.sfreq:
                 self.sfreq = self.stream_rate = rate
                 self._link = Link(self._traits, rate)
+        elif self._commands and self._opening is None:
+            warn(
+                "stream",
+                "This BrainFlow cannot tell whether config= has changed the rate, so "
+                f"{self.sfreq:g} Hz is assumed. BrainFlow 5.22 can.",
+            )
 
     def _release(self) -> None:
         with suppress(self._library.BrainFlowError):

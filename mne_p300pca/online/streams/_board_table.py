@@ -35,9 +35,14 @@ _BOARDS = {
     ),
     # Each sample is made of two packages.
     "cyton-daisy": BoardTraits(
-        Counting(256, step=2), check="its --board-port", bursts=_SERIAL_BURSTS
+        Counting(256, step=2, is_joined=True),
+        check="its --board-port",
+        bursts=_SERIAL_BURSTS,
     ),
-    "ganglion": BoardTraits(Counting(100, n_samples=2), check="its --board-port"),
+    # With no address, BrainFlow opens a Ganglion on its dongle only under fw:auto.
+    "ganglion": BoardTraits(
+        Counting(100, n_samples=2), other_info="fw:auto", check="its --board-port"
+    ),
     # BrainFlow assumes firmware 3, which turns the samples of firmware 2 into noise.
     "ganglion-native": BoardTraits(
         Counting(100, n_samples=2), other_info="fw:auto", check="Bluetooth"

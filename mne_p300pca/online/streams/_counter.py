@@ -17,6 +17,9 @@ class Counting:
     step: int = 1
     #: The samples of a package, which all have its number.
     n_samples: int = 1
+    #: Whether a sample is made of two packages. If the first is lost, the sample keeps
+    #: the number and half of the channels of the one before.
+    is_joined: bool = False
 
 
 class PackageCounter:
@@ -27,6 +30,11 @@ class PackageCounter:
         #: The number of the last sample, and how many samples have had it.
         self._last: float | None = None
         self._n_alike = 0
+
+    def half_lost(self, numbers: Array) -> Array:
+        """Tell the samples that are partly old. Ask this before ``lost_before``."""
+        before = np.nan if self._last is None else self._last
+        return (np.diff(numbers, prepend=before) == 0) & self._counting.is_joined
 
     def lost_before(self, numbers: Array) -> Array:
         """Return how many samples were lost just before each of these."""

@@ -51,6 +51,10 @@ class Link:
             self._asked_at = now
             return samples, np.zeros(0)
         self._watch_bursts(now)
+        if self._counter is not None:
+            is_old = self._counter.half_lost(numbers)
+            samples = np.where(is_old, np.nan, samples)
+            self._n_lost += int(is_old.sum())
         lost = self._lost_before(numbers, now)
         if lost.any():
             places = np.arange(len(lost)) + lost.cumsum()

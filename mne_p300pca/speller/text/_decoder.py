@@ -13,6 +13,7 @@ from ._beam import BEAM, NOTHING, Hypothesis, OpenCharacter, extend, scores_of
 from ._offers import WordOffers
 from ._priors import KeyPriors, Language
 from ._roles import KeyRoles
+from ._writing import gap_before_word
 
 #: The characters after which a symbol is final.
 HORIZON = 16
@@ -75,8 +76,10 @@ class TextDecoder:
     @property
     def offers(self) -> dict[str, Offer]:
         """The word that each word key stands for."""
+        space = self.roles.space
+        gap = gap_before_word(self.text, space)
         return {
-            key: Offer(completion.word, completion.rest + self.roles.space)
+            key: Offer(completion.word, gap + completion.rest + space)
             for key, completion in self._words.current.items()
             if not self.is_predicting
         }

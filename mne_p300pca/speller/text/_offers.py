@@ -5,6 +5,7 @@ import numpy as np
 from ...core import Array
 from ...language import Completion, LanguageModel, is_letter
 from ._roles import KeyRoles
+from ._writing import gap_before_word
 
 #: How often people take a word that is offered.
 _TAKEN = 0.9
@@ -39,7 +40,8 @@ class WordOffers:
         count = len(roles.word_keys) + len(passed) + 1
         found = model.completions(text, count, roles.writing)
         fresh = [each for each in found if each.word not in passed]
-        fresh = [each for each in fresh if each.rest + roles.space != erased]
+        gap = gap_before_word(text, roles.space)
+        fresh = [each for each in fresh if gap + each.rest + roles.space != erased]
         self._passed = [each for each in found if each.word in passed]
         self.current = dict(zip(roles.word_keys, fresh, strict=False))
         self._seen[text] = {each.word for each in self.current.values()}

@@ -1,18 +1,27 @@
-"""Join what the keys wrote, as people write it."""
+"""The spaces around word keys, which follow from the text alone."""
 
 from collections.abc import Sequence
 
-_CLINGING = frozenset(".,?!")
+_CLINGING = (".", ",", "?", "!")
+#: A new word after one of these needs a space.
+_ENDING = (*_CLINGING, ":", ";", ")")
 
 
 def tightened(pieces: Sequence[str], space: str) -> list[str]:
-    """Let a full stop, or a like sign, take the place of the space of a word key.
+    """Let a full stop, or a like sign, take the place of the space after a word.
 
     The pieces stay apart, so a backspace after the sign brings the space back.
     """
     result = list(pieces)
-    for index, piece in enumerate(pieces[1:]):
-        before = pieces[index]
-        if piece in _CLINGING and len(before) > len(space) and before.endswith(space):
-            result[index] = before.removesuffix(space)
+    text = ""
+    for index, piece in enumerate(pieces):
+        word = text.removesuffix(space)
+        if piece in _CLINGING and word != text and word[-1:].isalnum():
+            result[index - 1] = pieces[index - 1].removesuffix(space)
+        text = text[-len(space) - 1 :] + piece
     return result
+
+
+def gap_before_word(text: str, space: str) -> str:
+    """Return what a word key must write before a whole word."""
+    return space if text.endswith(_ENDING) else ""

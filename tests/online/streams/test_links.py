@@ -9,8 +9,10 @@ import pytest
 pytest.importorskip("brainflow")
 from links import BOARDS, SimulatedLink  # noqa: E402
 
+from mne_p300pca.online.streams._board_table import traits_of
 from mne_p300pca.online.streams._bridge import Bridge  # noqa: E402
 from mne_p300pca.online.streams._counter import Counting, PackageCounter  # noqa: E402
+from mne_p300pca.online.streams._link import Link
 
 
 def ramp(name, seconds=14):
@@ -68,6 +70,14 @@ def test_the_counter_in_any_chunks(counting, numbers, lost):
         counter = PackageCounter(counting)
         parts = np.split(np.array(numbers, float), [cut])
         assert [n for part in parts for n in counter.lost_before(part)] == lost
+
+
+def test_a_daisys_sample_with_an_old_half_is_lost():
+    link = Link(traits_of("cyton-daisy"), 125)
+    link.take(np.ones((16, 2)), np.array([0, 2]), 0.0)
+    samples = link.take(np.ones((16, 2)), np.array([2, 6]), 0.016)[0]
+    assert np.isnan(samples).all(axis=0).tolist() == [True, False]
+    assert traits_of("ganglion").other_info == "fw:auto"
 
 
 def test_a_long_gap_is_not_bridged():

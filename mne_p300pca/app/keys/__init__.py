@@ -1,0 +1,1 @@
+"""The keys, the boards that stand in their place, and their words."""

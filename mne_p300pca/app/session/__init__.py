@@ -1,0 +1,1 @@
+"""The states of a session, its flashes and its troubles."""

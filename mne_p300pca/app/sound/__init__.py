@@ -1,0 +1,1 @@
+"""The command's own sound and speech."""

@@ -1,0 +1,1 @@
+"""Where the EEG comes from, and whether it can be used."""

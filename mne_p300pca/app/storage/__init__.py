@@ -1,0 +1,1 @@
+"""What lasts: a session's folder, and a person's profile."""
