@@ -12,7 +12,13 @@ from measure import best_times, peak_bytes, save_table
 from recordings import DATA, figures, held_out, splits, subjects, thirds
 
 import mne_p300pca as p3
-from mne_p300pca.core import Case, Signal, UnfilteredRun, descriptions_of, examine
+from mne_p300pca.core import (
+    ExaminedRun,
+    Signal,
+    UnfilteredRun,
+    descriptions_of,
+    examine,
+)
 from mne_p300pca.io.loading import _from_files, _load
 
 N_TRIALS = 4
@@ -37,7 +43,9 @@ class Run:
         onsets = self.onsets[inside]
         table = pd.DataFrame({"code": 1, "target": self.is_target[inside]})
         unfiltered = UnfilteredRun.of_signal(Signal.from_raw(self.raw))
-        case = Case("run", unfiltered, onsets, onsets / self.raw.info["sfreq"], table)
+        case = ExaminedRun(
+            "run", unfiltered, onsets, onsets / self.raw.info["sfreq"], table
+        )
         return " ".join(examine([case])[0].findings)
 
     def auc(self):

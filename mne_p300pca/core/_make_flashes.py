@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from .._settings import DECODING
-from .examination._examine import Case, UnfilteredRun, examine
+from .examination._examine import ExaminedRun, UnfilteredRun, examine
 from .flashes._codes import written_twice
 from .flashes._cutting import Run, cut_runs, usable_flashes, window_samples
 from .flashes._layout import LayoutLike, as_layout
@@ -102,7 +102,7 @@ def make_flashes(
     run = Run("The recording", Signal.from_raw(raw), onsets, table)
     usable = usable_flashes(run, *window_samples(tmin, tmax, raw.info["sfreq"]))
     epochs = cut_runs([run], [usable], tmin, tmax, delay=delay)
-    case = Case(
+    case = ExaminedRun(
         run.name,
         UnfilteredRun.of_signal(run.signal),
         onsets,

@@ -56,10 +56,8 @@ def test_the_real_espeak_into_a_file(program, tmp_path):
 @posix
 def test_the_next_voice_says_the_same_text_in_the_language(program, tmp_path):
     listing = "Anna      de_DE    # Hallo\\nEddy (French) fr_FR # Salut\\n"
-    program(
-        "say",
-        f'[ "$2" = "?" ] && printf "{listing}" && exit\necho "$@" > {tmp_path}/say.log\nexit 1',
-    )
+    lists = f'[ "$2" = "?" ] && printf "{listing}" && exit'
+    program("say", f'{lists}\necho "$@" > {tmp_path}/say.log\nexit 1')
     program("espeak-ng", "exit 1")
     program("powershell", f'echo "$@" > {tmp_path}/command; cat > {tmp_path}/text')
     assert said(Loudspeaker("fr"), "AU SECOURS")

@@ -143,7 +143,7 @@ class _Climb:
         return UnlabelledFit(trained, estimate, log_odds, False)
 
     def _step(self, estimate: AttentionEstimate) -> _Round:
-        """Refit to the labels that a estimate gives, and weigh the new scores."""
+        """Refit to the labels that an estimate gives, and weigh the new scores."""
         labels, use = self._labels(estimate)
         new = np.zeros((len(use), len(LAGS)))
         middle = len(LAGS) // 2

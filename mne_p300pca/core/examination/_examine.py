@@ -65,7 +65,8 @@ class ExaminedRun:
 
     name: str
     unfiltered: UnfilteredRun
-    #: For each flash: its sample in the whitened, its time, and its row of the table.
+    #: For each flash: its sample in the whitened signal, its time, and its row of the
+    #: table.
     onsets: Array
     seconds: Array | None
     table: pd.DataFrame
@@ -88,41 +89,41 @@ class Examined:
             self.findings.append(finding)
 
 
-def examine(cases: Sequence[ExaminedRun]) -> list[Examined]:
+def examine(runs: Sequence[ExaminedRun]) -> list[Examined]:
     """Check each run, and the runs against each other."""
-    results = [Examined() for _ in cases]
+    results = [Examined() for _ in runs]
     out_of_step = False
-    for case, result in zip(cases, results, strict=True):
-        if case.seconds is not None:
-            result.add(too_close(case.seconds))
-        result.add(impossible_share(case.table, case.layout))
-        known = case.table["target"].notna().to_numpy()
-        is_target = case.table["target"][known].to_numpy(bool)
+    for run, result in zip(runs, results, strict=True):
+        if run.seconds is not None:
+            result.add(too_close(run.seconds))
+        result.add(impossible_share(run.table, run.layout))
+        known = run.table["target"].notna().to_numpy()
+        is_target = run.table["target"][known].to_numpy(bool)
         result.add(apart_finding(is_target))
-        whitened = case.unfiltered.whitened
+        whitened = run.unfiltered.whitened
         if (
             whitened
             and ResponseTiming.can_tell(is_target)
             and not classes_lie_apart(is_target)
         ):
-            timing = ResponseTiming(whitened, case.onsets[known], is_target)
-            times_are_real = case.unfiltered.epoch_onsets is None
-            finding = timing.finding(case.delay, times_are_real)
+            timing = ResponseTiming(whitened, run.onsets[known], is_target)
+            times_are_real = run.unfiltered.epoch_onsets is None
+            finding = timing.finding(run.delay, times_are_real)
             out_of_step |= finding is not None
             result.add(finding)
             result.strengths = timing.strengths if times_are_real else None
 
     curves = [result.strengths for result in results if result.strengths is not None]
     if len(curves) > 1 and not out_of_step:  # short runs may tell together
-        shift = constant_shift(pooled_strengths(curves), cases[0].delay)
+        shift = constant_shift(pooled_strengths(curves), runs[0].delay)
         if shift is not None:
             results[0].add(f"in all {len(curves)} files together, {shift.message}")
 
-    for repeat in repeated_stretches([case.unfiltered.landmarks for case in cases]):
+    for repeat in repeated_stretches([run.unfiltered.landmarks for run in runs]):
         same = repeat.earlier_run == repeat.run
-        if same and _is_a_seam(repeat, cases[repeat.run]):
+        if same and _is_a_seam(repeat, runs[repeat.run]):
             continue
-        where = "this file" if same else cases[repeat.earlier_run].name
+        where = "this file" if same else runs[repeat.earlier_run].name
         results[repeat.run].add(
             f"{repeat.seconds:.1f} s of EEG occur twice: from {repeat.start:.1f} s on, "
             f"and in {where} from {repeat.earlier_start:.1f} s on."
@@ -130,11 +131,11 @@ def examine(cases: Sequence[ExaminedRun]) -> list[Examined]:
     return results
 
 
-def _is_a_seam(repeat: Repeat, case: ExaminedRun) -> bool:
+def _is_a_seam(repeat: Repeat, run: ExaminedRun) -> bool:
     """Tell a short overlap between slow trials that were joined into one signal."""
-    if case.seconds is None or repeat.start - repeat.earlier_start > 2.5:
+    if run.seconds is None or repeat.start - repeat.earlier_start > 2.5:
         return False
-    since = case.seconds - repeat.start
+    since = run.seconds - repeat.start
     return bool(np.count_nonzero((since >= 0) & (since <= repeat.seconds)) < 3)
 
 

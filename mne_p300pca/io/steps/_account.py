@@ -81,7 +81,7 @@ def cross_examine(
 ) -> None:
     """Warn of what does not fit the EEG or does not add up, and describe it."""
     pairs = zip(files, tables, strict=True)
-    results = examine([_case(file, table, delay) for file, table in pairs])
+    results = examine([_to_examine(file, table, delay) for file, table in pairs])
     for file, result in zip(files, results, strict=True):
         found = file.description
         if result.strengths is not None:
@@ -103,7 +103,7 @@ def tell_finding(
             warn(code, f"{found.file}: {finding}")
 
 
-def _case(file: ReadFile, table: pd.DataFrame, delay: float) -> ExaminedRun:
+def _to_examine(file: ReadFile, table: pd.DataFrame, delay: float) -> ExaminedRun:
     assert file.flashes is not None and file.unfiltered is not None
     flashes = file.flashes
     name = file.description.file
