@@ -25,7 +25,7 @@ from joblib import Parallel, delayed
 from measure import count, run_parts, save_table
 
 from mne_p300pca.erp import MEASURES
-from mne_p300pca.erp._scoring import COLUMNS
+from mne_p300pca.erp._scoring import COLUMNS, Scoring
 from mne_p300pca.erp.averaging._average import Averaging
 from mne_p300pca.erp.study._clusters import cluster_table
 from mne_p300pca.erp.study._group import gather
@@ -197,11 +197,14 @@ def _estimates(pool, plan, seeds):
 def planted_effects():
     inside = (WINDOW[0] <= TIMES) & (WINDOW[1] >= TIMES)
     latencies = np.random.default_rng(0).normal(LATENCY, 0.028, (4000, 1))
-    x, y = (bump(TIMES[inside], latencies + more).mean() for more in (LATER, 0))
+    x, y = (bump(TIMES[inside], latencies + more).mean(axis=0) for more in (LATER, 0))
+    # The window cuts off the wave's ends, so its area moves less than its peak.
+    areas = Scoring(WINDOW).score(np.array([x, y]), TIMES[inside], exact=True)[:, -1]
+    x, y = x.mean(), y.mean()
     truths = {
         "mean_amplitude": ((10e-6 + MORE) * x - 10e-6 * y, "µV", 1e6),
         "peak_latency": (LATER, "ms", 1e3),
-        "area_latency": (LATER, "ms", 1e3),
+        "area_latency": (areas[0] - areas[1], "ms", 1e3),
     }
     rows = []
     for way, averaging in WAYS.items():

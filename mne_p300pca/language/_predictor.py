@@ -132,15 +132,15 @@ class Predictor:
         # A letter such as ß folds into two, so the word as typed may be shorter.
         endings = (text[-size:] for size in range(1, len(start) + 1))
         typed = next((end for end in endings if self.keys.fold(end) == start), "")
+        is_as_typed = typed in self.keys.symbols or set(typed) <= set(self.keys.symbols)
+        head = (
+            typed
+            if typed and (is_as_typed or self._upper.any())
+            else self.keys.write(start)
+        )
         offers = []
         for word in sorted(chances, key=chances.__getitem__, reverse=True)[:count]:
             rest = self.keys.write(word[len(start) :])
-            head = typed if typed in self.keys.symbols or self._upper.any() else ""
-            head = (
-                head
-                if len(self.keys.fold(head)) == len(start)
-                else self.keys.write(start)
-            )
             offers.append(Completion(head + rest, rest, float(chances[word])))
         return offers
 

@@ -8,6 +8,14 @@ from ..core import Array
 #: Geomin's constant, as Scharf et al. (2022) set it.
 _EPSILON = 0.01
 _PROMAX_POWER = 3
+#: The relative change at which Geomin stops: in the end, and while starts are compared.
+_EXACT = 1e-14
+_ROUGH = 1e-6
+_FINE = 1e-9
+#: Starts are compared on about so many times, and on no fewer for each factor than
+#: that.
+_MOST_TIMES = 120
+_TIMES_A_FACTOR = 4
 
 
 def varimax(loadings: Array) -> Array:
@@ -34,7 +42,29 @@ def promax(loadings: Array) -> Array:
     return turn * np.linalg.norm(np.linalg.inv(turn), axis=1)
 
 
-def geomin(loadings: Array, start: Array) -> tuple[Array, float]:
+def best_geomins(loadings: Array, starts: Array, count: int) -> list[Array]:
+    """Return the rotations of the best starts, the very best first.
+
+    Neighbouring times have nearly the same loadings. So with many, the starts are
+    compared on some of them, and only the winner is fitted to all.
+    """
+    step = len(loadings) // max(_MOST_TIMES, _TIMES_A_FACTOR * loadings.shape[1])
+    if step < 2:
+        return _ranked(loadings, starts, _EXACT)[:count]
+    some = loadings[step // 2 :: step]
+    turns = _ranked(some, starts, _ROUGH)[:count]
+    best, *others = _ranked(some, np.linalg.inv(turns).swapaxes(1, 2), _FINE)
+    return [geomin(loadings, np.linalg.inv(best).T, _FINE)[0], *others]
+
+
+def _ranked(loadings: Array, starts: Array, tolerance: float) -> list[Array]:
+    found = [geomin(loadings, start, tolerance) for start in starts]
+    return [turn for turn, _ in sorted(found, key=lambda each: each[1])]
+
+
+def geomin(
+    loadings: Array, start: Array, tolerance: float = _EXACT
+) -> tuple[Array, float]:
     """Find the minimum of Geomin that is nearest to a start; return its value too.
 
     Geomin is the sum, over the times, of the geometric mean of the squared loadings.
@@ -53,7 +83,7 @@ def geomin(loadings: Array, start: Array) -> tuple[Array, float]:
         slope -= directions * (directions * slope).sum(axis=0)
         return means.sum(), (slope / lengths).ravel()
 
-    options = {"maxiter": 3000, "ftol": 1e-14, "gtol": 1e-7}
+    options = {"maxiter": 3000, "ftol": tolerance, "gtol": 1e-7}
     found = minimize(
         criterion, start.ravel(), jac=True, method="L-BFGS-B", options=options
     )

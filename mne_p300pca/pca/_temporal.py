@@ -18,7 +18,7 @@ from ..core import (
     inverse_scale,
     type_gains,
 )
-from ._rotation import geomin, promax, varimax
+from ._rotation import best_geomins, promax, varimax
 
 ROTATIONS = ("geomin", "promax", "varimax")
 #: Two factors are the same if their congruence is at least this.
@@ -134,7 +134,7 @@ class TemporalPCA(EpochsTransformer):
             check_number("n_components", self.n_components, 1, rank, integer=True)
             count = self.n_components
 
-        best, *rivals = self._solutions(covariance, count, self.n_starts, rng)
+        best, *rivals = self._solutions(covariance, count, self.n_starts, _RIVALS, rng)
         best = best[np.argsort(-(best**2).sum(axis=1))]
         peaks = np.abs(best).argmax(axis=1)
         self.loadings_ = best * np.sign(best[np.arange(count), peaks])[:, None]
@@ -147,7 +147,7 @@ class TemporalPCA(EpochsTransformer):
         mean = batch.data.mean(axis=0)
         self.maps_ = (mean @ self._unmixing * self.loadings_.max(axis=1)).T
 
-        starts = [congruence(best, rival) for rival in rivals[:_RIVALS]]
+        starts = [congruence(best, rival) for rival in rivals]
         table = {
             "latency": self.times_[peaks],
             "variance": (best**2).sum(axis=1) / np.trace(covariance),
@@ -182,9 +182,14 @@ class TemporalPCA(EpochsTransformer):
         )
 
     def _solutions(
-        self, covariance: Array, count: int, n_starts: int, rng: np.random.Generator
+        self,
+        covariance: Array,
+        count: int,
+        n_starts: int,
+        n_rivals: int,
+        rng: np.random.Generator,
     ) -> list[Array]:
-        """Return the rotated loadings from each start, best first."""
+        """Return the rotated loadings of the best start, and of its rivals."""
         variances, axes = np.linalg.eigh(covariance)
         loadings = (axes * np.sqrt(variances.clip(min=0)))[:, ::-1][:, :count]
         # The starts must not depend on the signs that the solver happens to give.
@@ -194,10 +199,8 @@ class TemporalPCA(EpochsTransformer):
             rotate = promax if self.rotation == "promax" else varimax
             return [(loadings @ rotate(standard)).T]
         starts = np.linalg.qr(rng.normal(size=(n_starts, count, count)))[0]
-        found = sorted(
-            (geomin(standard, start) for start in starts), key=lambda f: f[1]
-        )
-        return [(loadings @ turn).T for turn, _ in found]
+        turns = best_geomins(standard, starts, 1 + n_rivals)
+        return [(loadings @ turn).T for turn in turns]
 
     def _in_halves(self, data: Array, people: Array, rng: np.random.Generator) -> Array:
         """Find the factors again in each half. With too little data, it is NaN."""
@@ -208,7 +211,7 @@ class TemporalPCA(EpochsTransformer):
             covariance = _covariance(data[half]) if half.any() else np.zeros((1, 1))
             if np.linalg.matrix_rank(covariance, rtol=1e-10, hermitian=True) < count:
                 return np.full(count, np.nan)
-            best = self._solutions(covariance, count, -(-self.n_starts // 3), rng)[0]
+            best = self._solutions(covariance, count, -(-self.n_starts // 3), 1, rng)[0]
             found.append(congruence(self.loadings_, best))
         return np.min(found, axis=0)
 

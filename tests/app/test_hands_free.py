@@ -82,7 +82,7 @@ def test_phrases_are_edited_paged_and_spoken(learned):
     desk.run(1)
     assert desk.state["phrases"][-2:] == ["<b>Turn it up</b>", "The radio, please"]
     assert "1 to 100" in desk.state["notice"]
-    keys = iter(["<phrases>", "<yes>", "<more>", "0", "<back>"])
+    keys = iter(["<phrases>", "<yes>", "<phrases>", "<more>", "0"])
     desk.head.person.choose = lambda scene: Attention(next(keys, None))
     assert desk.type()
     said = dict(state["speech"][:2] for state in desk.states)

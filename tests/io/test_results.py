@@ -62,7 +62,9 @@ def test_the_users_files_stay_and_no_figure_outlives_its_tables(
     left = contents(tmp_path)
     assert [left.pop(name) for name in mine] == [b"mine"] * 4
     tables = {"measures", "contrasts", "reliability", "clusters", "people-erp"}
-    assert set(left) == {LIST, "methods.txt", *(f"{name}.csv" for name in tables)}
+    files = [f"{name}.csv" for name in (*tables, "anova", "means", "trials")]
+    files += [f"averages/{name}-ave.fif" for name in ("ann", "bob", "cat", "grand")]
+    assert set(left) == {LIST, "methods.txt", *files}
 
 
 def test_a_command_stops_at_a_folder_of_other_files(people, tmp_path, capsys):
@@ -85,7 +87,7 @@ def test_two_jobs_share_a_folder_inside_the_study(people):
     assert table["auc"].count() == len(table) == 3
     tables = {p.name: p.read_bytes() for p in (people / "results/first").glob("*.csv")}
     assert "auc" in tables.pop("people-study.csv").decode()
-    assert b"included" in tables["people.csv"] and len(tables) == 5
+    assert b"included" in tables["people.csv"] and len(tables) == 8
     assert len(list(people.glob("results/first/people/*.json"))) == 6
 
 

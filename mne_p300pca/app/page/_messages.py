@@ -9,6 +9,8 @@ from ...core import check_number
 
 #: The most bytes in a message.
 MAX_BYTES = 1024
+#: The most characters, of which one may take four bytes.
+_LONGEST = 512
 #: The most messages a second. A page sends 15.
 _RATE = 100
 #: The most messages at once.
@@ -53,6 +55,8 @@ class Timing:
 
 def parse(text: str) -> dict[str, Any]:
     """Return a message of the page, or raise ``ValueError``."""
+    if len(text) > _LONGEST:
+        raise ValueError("too long")
     message = json.loads(text)
     kind = message.get("type") if isinstance(message, dict) else None
     if not isinstance(kind, str) or kind not in _FIELDS:

@@ -81,9 +81,10 @@ class RegressionBaseline(EpochsTransformer):
         data = batch.data
         codes = np.zeros(len(data), int)
         if y is not None:
-            if np.shape(y) != (len(data),):
+            y = np.asarray(y)
+            if y.shape != (len(data),):
                 raise ValueError(f"Got {np.size(y)} labels for {len(data)} epochs.")
-            codes = pd.factorize(np.asarray(y), use_na_sentinel=False)[0]
+            codes = pd.factorize(y, use_na_sentinel=False)[0]
         if len(data) < codes.max() + 3:
             raise ValueError(
                 f"A slope needs 2 more epochs than conditions, got {len(data)} "

@@ -80,7 +80,8 @@ def _is_for_results(folder: Path, results: set[Path]) -> bool:
     if not any(path.is_relative_to(resolved) for path in results):
         return False
     with collect_problems(silent=True):
-        return not (find_recordings(folder) or uci_trials(folder))
+        found = {path.resolve() for path in find_recordings(folder)}
+        return not (found - results or uci_trials(folder))
 
 
 def _in_bids(root: Path, task: str | None) -> dict[str, Any]:
