@@ -40,7 +40,7 @@ except ValueError as error:
 
 epochs = p3.read_flashes(path, layout=menu, text=answers)
 result = p3.evaluate(epochs)
-print(f"AUC {result.auc:.2f}, where luck reaches {result.chance_auc:.2f}")
+print(f"AUC {result.auc:.2f}, where chance reaches {result.chance_auc:.2f}")
 p3.viz.plot_accuracy(result.curve, n_symbols=3)
 
 # %%

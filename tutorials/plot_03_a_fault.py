@@ -1,9 +1,9 @@
 """
-Find and mend a fault in a recording
+Find and fix a fault in a recording
 ====================================
 
 A recording can look fine and still be wrong. Here the markers were written a second too
-early, and an electrode comes loose. We see each warning, plot the fault, and mend it.
+early, and an electrode comes loose. We see each warning, plot the fault, and fix it.
 The EEG is simulated.
 """
 
@@ -62,10 +62,10 @@ p3.viz.plot_lags(epochs)
 # The warning suggests a ``delay``. It is an estimate, so use the true one if you know
 # it, as we do here. The area under the curve (AUC) goes from guessing, 0.5, to good.
 
-mended = p3.read_flashes(path, layout=p3.STANDARD_MATRIX, delay=1.0)
+fixed = p3.read_flashes(path, layout=p3.STANDARD_MATRIX, delay=1.0)
 with warnings.catch_warnings(action="ignore"):
     print(f"AUC before: {p3.evaluate(epochs).auc:.2f}")
-    print(f"AUC after:  {p3.evaluate(mended).auc:.2f}")
+    print(f"AUC after:  {p3.evaluate(fixed).auc:.2f}")
 
 # %%
 # The loose electrode
@@ -73,6 +73,6 @@ with warnings.catch_warnings(action="ignore"):
 # This one needs no remedy from you. The classifier finds it in each epoch, and replaces
 # it from the other channels. See :doc:`/faults`.
 
-model = p3.P300Classifier().fit(mended, mended.metadata["target"])
+model = p3.P300Classifier().fit(fixed, fixed.metadata["target"])
 folder.cleanup()
-p3.viz.plot_repairs(model, mended)
+p3.viz.plot_repairs(model, fixed)

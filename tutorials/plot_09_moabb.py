@@ -8,7 +8,7 @@ The Mother of All BCI Benchmarks (MOABB) compares classifiers on public data set
 
 # %%
 # We use MOABB's fake data set, so that nothing is downloaded. **It is pure noise**, so
-# any distance from 0.5 is luck, which is large with so few flashes. For a real
+# any distance from 0.5 is chance, which is large with so few flashes. For a real
 # comparison, take a data set such as ``moabb.datasets.BNCI2014_009()``.
 
 import tempfile

@@ -21,7 +21,7 @@ OURS = "P300Classifier"
 WITHOUT = {
     "shrinkage that follows channels and targets": {"choose_shrinkage": False},
     "soft clipping": {"clip": 1e6},
-    "less weight for loud epochs": {"reweight": False},
+    "less weight for high-amplitude epochs": {"reweight": False},
     "shrinking weak components": {"low_rank": False},
     "favouring the usual times": {"time_prior": False},
     "muting quiet times": {"envelope": 0},

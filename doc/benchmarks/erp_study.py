@@ -15,9 +15,11 @@ from calibration import draws, percent
 from measure import best_times, peak_bytes, save_speed, save_table
 from planted import LATENCY, planted
 from recordings import DATA
+from scipy.interpolate import CubicSpline
 from scipy.io import loadmat
 
 import mne_p300pca as p3
+from mne_p300pca.core import one_thread
 from mne_p300pca.erp import MEASURES
 from mne_p300pca.pca import congruence
 
@@ -110,6 +112,21 @@ def factors():
     save_table("erp_factors", rows, columns)
 
 
+def factors_by_samples():
+    paths = sorted(DATA.glob("novelty-oddball/ad-*.set"))
+    data = np.concatenate([mne.read_epochs_eeglab(path).get_data() for path in paths])
+    spline = CubicSpline(np.linspace(0, 1, data.shape[2]), data, axis=2)
+    rows = []
+    for n_times in (100, 300, 1000):
+        start = time.process_time()
+        with one_thread():
+            pca = p3.TemporalPCA().fit(spline(np.linspace(0, 1, n_times)))
+        rows.append((n_times, pca.n_components_, time.process_time() - start))
+    rows = [(*row[:2], f"{row[2]:.1f}", f"{row[2] / rows[0][2]:.1f}×") for row in rows]
+    columns = ["Samples", "Factors", "Seconds of one core", "Over the first"]
+    save_table("speed_factors", rows, columns)
+
+
 def table_five():
     rules = {
         "No PCA": None,
@@ -170,7 +187,7 @@ def cost():
     save_speed("speed_erp", rows)
 
 
-PARTS = [errors, factors, table_five, cost, reliability]
+PARTS = [errors, factors, factors_by_samples, table_five, cost, reliability]
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

@@ -25,7 +25,7 @@ from ._options import (
     without_windows,
 )
 
-_LIMIT = "This describes a recording. It is no clinical or forensic test."
+_LIMIT = "This describes a recording. It is not a clinical or forensic test."
 #: A marker that comes less often than this is not taken for a stimulus.
 _RARE = 3
 

@@ -59,7 +59,7 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         table = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ValueError(f"It is no TOML: {error}.") from error
+        raise ValueError(f"It is not TOML: {error}.") from error
     if table.pop("format_version", _VERSION) != _VERSION:
         raise ValueError("It is of a newer release: upgrade mne-p300pca.")
     options = {}

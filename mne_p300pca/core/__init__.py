@@ -220,6 +220,7 @@ from .statistics._scores import (
 from .support._arrays import (
     Array,
     Seed,
+    analysis_rng,
     batches,
     flat,
     inverse_scale,

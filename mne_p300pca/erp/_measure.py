@@ -12,6 +12,7 @@ from ..core import (
     Array,
     Picks,
     Seed,
+    analysis_rng,
     check_choice,
     check_signal,
     is_epochs,
@@ -62,7 +63,7 @@ def measure_erp(
     average : "mean" | "robust"
         The second :doc:`weighs each trial by its noise </fewer>`.
     random_state : int | numpy.random.Generator | None
-        The seed of the bootstrap. None is the same as 0.
+        The seed of the bootstrap. See :ref:`seeds`.
 
     Returns
     -------
@@ -70,7 +71,7 @@ def measure_erp(
         A row for each condition, in volts and seconds: ``n_trials``,
         ``mean_amplitude``, ``peak_amplitude``, ``peak_latency`` and ``area_latency``,
         each with its error, such as ``mean_amplitude_sme``. The peak is the largest
-        local one. It is missing if there is none: an edge of the window is no peak.
+        local one. It is missing if there is none: an edge of the window is not a peak.
         A robust average also has ``n_effective``, its effective number of trials.
 
     See Also
@@ -123,7 +124,7 @@ def measure_erp(
             "Under an average reference, all channels add up to zero. Set picks=.",
         )
     times = batch.signature.times[inside]
-    rng = np.random.default_rng(0 if random_state is None else random_state)
+    rng = analysis_rng(random_state)
     rows = [
         scoring.measure([(1, waves[codes == code])], times, rng)
         for code in range(len(members))

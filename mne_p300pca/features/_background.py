@@ -34,7 +34,7 @@ class Whitener:
 
 
 def fit_whitener(noise: Array, order: int) -> Whitener:
-    """Model epochs whose mean has been removed. Loud epochs count less."""
+    """Model epochs whose mean has been removed. High-amplitude epochs count less."""
     noise = noise[:: -(-len(noise) // _ENOUGH)]
     power = np.einsum("ijk,ijk->ij", noise, noise) / noise.shape[2]
     gain = inverse_scale(np.sqrt(np.median(power, axis=0)))

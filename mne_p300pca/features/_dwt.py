@@ -38,7 +38,7 @@ def dwt_bands(
 
 
 class DWTFeatures(EpochsTransformer, auto_wrap_output_keys=("transform",)):
-    """The low-frequency wavelet coefficients of each channel, after [Perseh2013]_.
+    r"""The low-frequency wavelet coefficients of each channel, after [Perseh2013]_.
 
     The default keeps the three bands below about 15 Hz: A5, D5 and D4 at 240 Hz,
     or A7, D7 and D6 at 1000 Hz.
@@ -69,6 +69,24 @@ class DWTFeatures(EpochsTransformer, auto_wrap_output_keys=("transform",)):
     --------
     FScoreFeatureSelector : Drops the weakest of these features.
     BLDA : Classifies them.
+
+    Notes
+    -----
+    From a channel :math:`a_0` in volts, the wavelet's low-pass :math:`g` and high-pass
+    :math:`h` give the approximation and the detail of each level,
+
+    .. math::
+
+       a_{l+1}[k] = \sum_n g[2k - n]\, a_l[n], \qquad
+       d_{l+1}[k] = \sum_n h[2k - n]\, a_l[n].
+
+    At the rate :math:`f_s`, the detail :math:`d_l` covers about :math:`f_s / 2^{l+1}`
+    to :math:`f_s / 2^l` Hz. The paper fixes five levels. We take the depth from the
+    rate, and extend the signal periodically.
+
+    References
+    ----------
+    Perseh and Kiamini [Perseh2013]_; Mallat [Mallat1989]_.
 
     Examples
     --------

@@ -126,7 +126,7 @@ class JitterModel:
     def whitened(self, trials: Array) -> tuple[Array, Array]:
         """Whiten binned epochs, less the mean outside the window, and weigh them.
 
-        An epoch counts less if the whole of it is loud. Near the component alone, an
+        An epoch counts less if the whole of it is large. Near the component alone, an
         unusual latency would pass for noise.
         """
         white = self._whiten(trials - self._outside)

@@ -47,7 +47,7 @@ _SIGNS = {"auto": (1, -1), "positive": (1,), "negative": (-1,)}
 
 
 class SingleTrialERP(EpochsTransformer):
-    """Measure a component's latency and amplitude in each single trial.
+    r"""Measure a component's latency and amplitude in each single trial.
 
     It whitens the background EEG in space and time, and matches each trial at every
     latency with a template made from other trials. See :doc:`/trials`.
@@ -94,6 +94,37 @@ class SingleTrialERP(EpochsTransformer):
     See Also
     --------
     measure_peaks : The largest peak of one channel, as in the papers.
+
+    Notes
+    -----
+    Trial :math:`i`, in volts, is modelled as a fixed response :math:`f`, a component
+    :math:`s` with its own gain and lag, and background EEG:
+
+    .. math:: x_i(t) = f(t) + g_i\, s(t - \tau_i) + n_i(t).
+
+    A permutation test first asks whether the window holds a response at all. A vector
+    autoregression of the non-targets, or else of the trials less their mean, whitens
+    the background. The template :math:`s` comes from the other nine tenths of the
+    trials, and is matched at 61 lags, of up to 3/8 of the window either way. Let
+    :math:`p(\tau)` be its product with the whitened trial less :math:`f`, and
+    :math:`e(\tau)` its energy, both over the trial's noise variance. With Gaussian
+    priors on the gain (mean 1, variance :math:`v`) and on the lag (variance
+    :math:`\sigma^2`), the lag's posterior is
+
+    .. math::
+
+       \log P(\tau) = p - \frac{e}{2} + \frac{(p - e)^2}{2 (e + 1 / v)}
+       - \frac{\log(1 + v e)}{2} - \frac{\tau^2}{2 \sigma^2} + \mathrm{const}.
+
+    Both variances are learned by marginal likelihood. A trial's latency is ``latency_``
+    plus its posterior mean lag, in seconds. The trials are aligned, and matched once
+    more. :meth:`compare` takes the peak of each condition's mean match, with bootstrap
+    errors that include the error of the average's own peak.
+
+    References
+    ----------
+    Woody [Woody1967]_, on iterative template matching; Jaśkowski and Verleger
+    [Jaskowski1999]_, on maximum likelihood.
 
     Examples
     --------

@@ -56,7 +56,7 @@ def find_recordings(folder: PathLike) -> list[Path]:
         elif _BESIDE.search(name):
             continue
         elif name.endswith(_TEXT) and not (is_table(path) and _is_long(path)):
-            warn("input_ignored", f"Left out {path}, which is no table of samples.")
+            warn("input_ignored", f"Left out {path}, which is not a table of samples.")
         elif not (name.endswith(".dat") and path.with_suffix(".vhdr").exists()):
             found.append(path)
     unknown = list(filter(_is_unknown_matlab, found))

@@ -148,7 +148,7 @@ def read_flashes(
         of zeros before ``reference``, which then recovers its signal. ``"file"`` is the
         one that the file names, as in BIDS' ``EEGReference``.
     eog : str | int | list | None
-        The channels at the eyes, where the file does not say. They are no EEG.
+        The channels at the eyes, where the file does not say. They are not EEG.
     session, acquisition : str | int | None
         Read only this one, by BIDS' names of the files or a column of saved epochs.
     ocular : "ica" | "regression" | None
@@ -303,7 +303,7 @@ def read_continuous(
     Returns
     -------
     raw : mne.io.Raw
-        The signal in volts. Channels that are no EEG have another type.
+        The signal in volts. Channels that are not EEG have another type.
     flashes : pandas.DataFrame
         The flash table, with the ``sample`` of each flash as an index into the data.
     """

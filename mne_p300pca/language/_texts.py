@@ -15,7 +15,7 @@ _CODE_PAGES = (
 
 
 def read_own_text(source: PathLike, language: str) -> str:
-    """Return the content of a file, or a string that is no file's name as it is."""
+    """Return the content of a file, or a string that is not a file's name as it is."""
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"A text is a string or a path, got {type(source).__name__}.")
     if isinstance(source, str):

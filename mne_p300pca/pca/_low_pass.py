@@ -7,7 +7,7 @@ from ._routine import low_pass
 
 
 class LowPassFilter(EpochsTransformer):
-    """Run a Butterworth low-pass forward and backward over each epoch.
+    r"""Run a Butterworth low-pass forward and backward over each epoch.
 
     This is the filter of [Andrews2008]_, and so the control for :class:`SSPRPCA`.
     Unlike the PCA rules, it keeps each channel's mean.
@@ -24,6 +24,19 @@ class LowPassFilter(EpochsTransformer):
     See Also
     --------
     SPRPCA, SSPRPCA : Judge components by this filter.
+
+    Notes
+    -----
+    The phase is zero. With :math:`f_c` for ``h_freq``, :math:`f_s` for the rate and
+    :math:`n` for the order, the amplitude at :math:`f` Hz is multiplied by
+
+    .. math:: \frac{1}{1 + (\tan(\pi f / f_s) / \tan(\pi f_c / f_s))^{2n}}.
+
+    The ends are padded as in :func:`scipy.signal.sosfiltfilt`.
+
+    References
+    ----------
+    Andrews et al. [Andrews2008]_.
 
     Examples
     --------

@@ -11,7 +11,7 @@ from ._routine import LowPass, Spectrum, low_pass
 
 
 class ResidualPowerPCA(EpochPCA):
-    """Keep the fewest leading components that reach a share of the variance.
+    r"""Keep the fewest leading components that reach a share of the variance.
 
     The statistic is the cumulative share. A baseline in [Andrews2005]_.
 
@@ -25,6 +25,18 @@ class ResidualPowerPCA(EpochPCA):
     See Also
     --------
     KaiserPCA, SERPCA : Other rules on the eigenvalues.
+
+    Notes
+    -----
+    With the eigenvalues :math:`\lambda_1 \ge \lambda_2 \ge \dots` of :ref:`an epoch's
+    PCA <epoch-pca>`, in V², it keeps the first :math:`m` components, for the least
+    :math:`m` with
+
+    .. math:: \sum_{j \le m} \lambda_j \Big/ \sum_j \lambda_j \ge \mathrm{threshold}.
+
+    References
+    ----------
+    Andrews et al. [Andrews2008]_, equation 4.
 
     Examples
     --------
@@ -49,7 +61,7 @@ class ResidualPowerPCA(EpochPCA):
 
 
 class KaiserPCA(EpochPCA):
-    """Keep the components whose eigenvalue is at least a multiple of the mean one.
+    r"""Keep the components whose eigenvalue is at least a multiple of the mean one.
 
     The statistic is the eigenvalue over the mean eigenvalue, which on standardised
     channels is the eigenvalue itself. A baseline in [Andrews2005]_.
@@ -64,6 +76,20 @@ class KaiserPCA(EpochPCA):
     See Also
     --------
     ResidualPowerPCA, SERPCA : Other rules on the eigenvalues.
+
+    Notes
+    -----
+    Of the :math:`C` components of :ref:`an epoch's PCA <epoch-pca>`, it keeps those
+    with
+
+    .. math:: \lambda_j \ge \mathrm{threshold} \cdot \frac{1}{C} \sum_l \lambda_l.
+
+    The paper has :math:`\lambda_j \ge 1`, which depends on the unit. On standardised
+    channels the eigenvalues have no unit and a mean of 1, so the two agree.
+
+    References
+    ----------
+    Andrews et al. [Andrews2008]_, equation 5.
 
     Examples
     --------
@@ -88,7 +114,7 @@ class KaiserPCA(EpochPCA):
 
 
 class SERPCA(EpochPCA):
-    """Keep the leading components while the eigenvalues fall steeply.
+    r"""Keep the leading components while the eigenvalues fall steeply.
 
     The selective eigen-rate rule of [Andrews2005]_. The statistic is a component's
     share of the variance less the next one's. At least one component is kept.
@@ -107,6 +133,21 @@ class SERPCA(EpochPCA):
     --------
     KaiserPCA, ResidualPowerPCA : The rules that its paper compares it with.
     SPRPCA : Chooses components by their spectrum.
+
+    Notes
+    -----
+    The eigenvalues of :ref:`an epoch's PCA <epoch-pca>` are normalised, and have no
+    unit:
+
+    .. math:: e_j = \lambda_j \Big/ \sum_l \lambda_l.
+
+    Component :math:`j` is kept if :math:`e_l - e_{l+1} > \mathrm{threshold}` for every
+    :math:`l \le j`. Unlike the paper, we always keep the first, and offer
+    ``stop="last"``.
+
+    References
+    ----------
+    Andrews et al. [Andrews2005]_, equation 7.
 
     Examples
     --------
@@ -143,7 +184,7 @@ class SERPCA(EpochPCA):
 
 
 class SPRPCA(EpochPCA):
-    """Keep the components whose power lies mostly at low frequencies.
+    r"""Keep the components whose power lies mostly at low frequencies.
 
     The spectral power ratio rule of [Andrews2008]_. The statistic is a component's
     power after a low-pass over its power before. An epoch can keep nothing.
@@ -166,6 +207,20 @@ class SPRPCA(EpochPCA):
     SSPRPCA : Applies this rule twice.
     SERPCA : Chooses components by their eigenvalues.
     sweep : Tries many thresholds on one decomposition.
+
+    Notes
+    -----
+    Let :math:`y_j` be a component of :ref:`an epoch's PCA <epoch-pca>`, in volts, and
+    :math:`L` the :class:`LowPassFilter`. The component is kept if
+
+    .. math:: \lVert L y_j \rVert^2 / \lVert y_j \rVert^2 \ge \mathrm{threshold}.
+
+    The 2008 paper takes 0.4 to 0.45, and the 2005 paper 0.5 to 0.6. Neither says what
+    to do if no component passes: we return zeros.
+
+    References
+    ----------
+    Andrews et al. [Andrews2008]_, equation 6.
 
     Examples
     --------
@@ -213,7 +268,7 @@ class SPRPCA(EpochPCA):
 
 
 class SSPRPCA(SPRPCA):
-    """Apply :class:`SPRPCA`, then its low-pass, then :class:`SPRPCA` again.
+    r"""Apply :class:`SPRPCA`, then its low-pass, then :class:`SPRPCA` again.
 
     The sandwich spectral power ratio rule of [Andrews2008]_.
 
@@ -235,6 +290,19 @@ class SSPRPCA(SPRPCA):
     SPRPCA : One stage of it.
     PeakClassifier : The score that its paper takes afterwards.
     SingleTrialERP : Measures single trials better than a peak after PCA.
+
+    Notes
+    -----
+    With :math:`P_\theta` for :class:`SPRPCA` at the threshold :math:`\theta`, and
+    :math:`L` for the :class:`LowPassFilter`, an epoch :math:`X` in volts becomes
+
+    .. math:: \hat X = P_{\theta_2}(L\, P_{\theta_1}(X)).
+
+    The second stage has a PCA of its own.
+
+    References
+    ----------
+    Andrews et al. [Andrews2008]_, equation 6, applied twice.
 
     Examples
     --------

@@ -13,6 +13,7 @@ from ..core import (
     EpochsLike,
     EpochsTransformer,
     Seed,
+    analysis_rng,
     check_choice,
     check_number,
     inverse_scale,
@@ -28,7 +29,7 @@ _RIVALS = 5
 
 
 class TemporalPCA(EpochsTransformer):
-    """Split responses into rotated temporal factors, after Scharf et al. (2022).
+    r"""Split responses into rotated temporal factors, after Scharf et al. (2022).
 
     Each channel of each epoch is one observation. Usually an epoch is one person's
     average in one condition. See :doc:`/factors`.
@@ -40,7 +41,7 @@ class TemporalPCA(EpochsTransformer):
     rotation : "geomin" | "promax" | "varimax"
         The first two let the factors correlate, as the waves of an ERP do.
     random_state : int | numpy.random.Generator | None
-        The seed of Geomin's starts, and of the halves. None is the same as 0.
+        The seed of Geomin's starts, and of the halves. See :ref:`seeds`.
     n_starts : int
         How many random starts Geomin gets. The best is kept.
     sfreq : float | None
@@ -70,6 +71,38 @@ class TemporalPCA(EpochsTransformer):
     See Also
     --------
     erp_study : Takes the factors' amplitudes as measures.
+
+    Notes
+    -----
+    Each channel of each epoch is an observation :math:`x`, in volts, and each of the
+    :math:`T` times a variable. The :math:`K` leading eigenvectors :math:`U` and
+    eigenvalues :math:`\Lambda` of their covariance give the loadings
+
+    .. math:: L = U \Lambda^{1/2} R, \qquad x \approx L s.
+
+    The rotation :math:`R` is fitted to loadings :math:`l_{tk}` that are divided by each
+    time's standard deviation. Geomin minimises
+
+    .. math:: \sum_t \prod_k (l_{tk}^2 + 0.01)^{1/K},
+
+    and Promax has the power 3. With many times, Geomin's starts are compared on about
+    120 of them, and the best is then fitted to all. The scores :math:`s = L^+ x` are of
+    the uncentred data, so a loading times its score is in volts.
+
+    The empirical Kaiser criterion keeps the :math:`j`-th eigenvalue of the correlations
+    of :math:`N` observations while it exceeds
+
+    .. math::
+
+       r_j = \max\left(1, \left(1 + \sqrt{T / N}\right)^2
+       \frac{T - \sum_{l < j} r_l}{T - j + 1}\right).
+
+    That follows Scharf et al.'s analysis. Braeken and van Assen subtract the earlier
+    eigenvalues, and keep more. Scharf et al. extract by factor analysis, and we by PCA.
+
+    References
+    ----------
+    Scharf et al. [Scharf2022]_; Braeken and van Assen [Braeken2017]_.
 
     Examples
     --------
@@ -122,8 +155,7 @@ class TemporalPCA(EpochsTransformer):
         gains = type_gains(batch)
         self._gains = 1.0 if gains is None else gains[:, None]
         data = batch.data if gains is None else batch.data * self._gains
-        seed = 0 if self.random_state is None else self.random_state
-        rng = np.random.default_rng(seed)
+        rng = analysis_rng(self.random_state)
         covariance = _covariance(data)
         rank = np.linalg.matrix_rank(covariance, rtol=1e-10, hermitian=True)
         if not rank:

@@ -36,7 +36,7 @@ def decoding_lines(result: Evaluation) -> list[str]:
     verdict = "above" if result.auc > result.chance_auc else "not clearly above"
     lines = [
         f"Single flashes: AUC {result.auc:.3f}, {verdict} chance. Its 95% interval is "
-        f"{low:.3f} to {high:.3f}. Guessing gives 0.5, and luck exceeds "
+        f"{low:.3f} to {high:.3f}. Guessing gives 0.5, and chance exceeds "
         f"{result.chance_auc:.3f} about once in 100 such recordings.",
         f"That is from {len(flashes)} flashes ({flashes['target'].sum()} targets), "
         f"each scored while held out, in {flashes['fold'].nunique()} folds by "

@@ -22,7 +22,7 @@ def add_trials(page: Page, epochs: mne.BaseEpochs, response: Response) -> None:
         is_weak = bool(np.isnan(erp.latency_spread_))
         wave = f"The wave that is timed is {erp.wave_}."
         if erp.amplitude_ < 0:
-            wave += " It is no P300, unless the reference inverts it."
+            wave += " It is not a P300, unless the reference inverts it."
         page.figure(
             title,
             viz.plot_sorted_trials(erp, targets, show=False),

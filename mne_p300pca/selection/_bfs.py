@@ -37,7 +37,7 @@ from ._search import BlockJudge, Judge, RefitJudge, Splits, search
 
 
 class BFSChannelSelector(ChannelSelector):
-    """Search for a few good channels, backward and forward, after [Perseh2013]_.
+    r"""Search for a few good channels, backward and forward, after [Perseh2013]_.
 
     Each stage removes the least useful channel twice and adds back the most useful
     once. By default a set is scored by TP / (TP + FP + FN) of wavelet features and
@@ -88,6 +88,23 @@ class BFSChannelSelector(ChannelSelector):
     --------
     FScoreChannelSelector : Sifts many channels first, and far faster.
     make_perseh_pipeline : Both, with wavelets and BLDA.
+
+    Notes
+    -----
+    A set :math:`S` of channels is scored by its held-out true positives, false
+    positives and false negatives:
+
+    .. math:: J(S) = \frac{\mathrm{TP}}{\mathrm{TP} + \mathrm{FP} + \mathrm{FN}}.
+
+    A backward step removes the channel that leaves the largest :math:`J`, and a forward
+    step adds the one that gives it. We depart from the paper in three ways. BLDA's
+    regularisation is held until the set has shrunk by 30%, so that a candidate needs no
+    new fit. A score counts as a target above the midpoint of the two classes. Ties are
+    broken by the correlation of scores and labels.
+
+    References
+    ----------
+    Perseh and Kiamini [Perseh2013]_.
 
     Examples
     --------

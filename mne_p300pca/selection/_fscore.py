@@ -32,9 +32,8 @@ _PAPERS_K = 20
 def f_score(X: Any, y: Any) -> Array:
     """Measure how far apart the classes are, value by value.
 
-    The score is ((m₊ − m)² + (m₋ − m)²) / (s₊² + s₋²), with the class means m₊ and
-    m₋, the overall mean m, and the unbiased class variances. Each further class adds
-    its term above and below.
+    :class:`FScoreFeatureSelector` states the formula. Each further class adds its term
+    above and below.
 
     Parameters
     ----------
@@ -56,7 +55,7 @@ def f_score(X: Any, y: Any) -> Array:
 
 
 class FScoreChannelSelector(ChannelSelector):
-    """Keep the channels that best show the P100, N200 or P300, after [Perseh2013]_.
+    r"""Keep the channels that best show the P100, N200 or P300, after [Perseh2013]_.
 
     Parameters
     ----------
@@ -86,6 +85,19 @@ class FScoreChannelSelector(ChannelSelector):
     --------
     BFSChannelSelector : Weighs channels together.
     sweep : Tries many numbers of channels on one ranking.
+
+    Notes
+    -----
+    With :math:`F_c(t)` the :func:`f_score` of a channel's sample, which has no unit,
+    each window :math:`W` ranks the channels by
+
+    .. math:: S_c = \sum_{t \in W} F_c(t).
+
+    ``n_channels`` and other ``windows`` are our additions.
+
+    References
+    ----------
+    Perseh and Kiamini [Perseh2013]_; Chen and Lin [Chen2006]_.
 
     Examples
     --------
@@ -142,7 +154,7 @@ class FScoreChannelSelector(ChannelSelector):
 
 
 class FScoreFeatureSelector(SelectorMixin, FeatureInput, BaseEstimator):
-    """Drop the features with the lowest F-score, after [Perseh2013]_.
+    r"""Drop the features with the lowest F-score, after [Perseh2013]_.
 
     It takes a feature matrix, and flattens epochs into one.
 
@@ -162,6 +174,19 @@ class FScoreFeatureSelector(SelectorMixin, FeatureInput, BaseEstimator):
     --------
     DWTFeatures : Makes the features.
     FScoreChannelSelector : The same score for whole channels.
+
+    Notes
+    -----
+    With the mean :math:`m` of a feature, and its means and unbiased variances in the
+    two classes, its :func:`f_score` is
+
+    .. math:: F = \frac{(m_+ - m)^2 + (m_- - m)^2}{s_+^2 + s_-^2},
+
+    which has no unit. The paper's text lacks the formula, so this is the usual one.
+
+    References
+    ----------
+    Perseh and Kiamini [Perseh2013]_; Chen and Lin [Chen2006]_.
 
     Examples
     --------

@@ -10,7 +10,7 @@ from ._base import ChannelSelector
 
 
 class ChannelPicker(ChannelSelector):
-    """Keep some fixed channels, as [Andrews2008]_ does. They stay in their order.
+    r"""Keep some fixed channels, as [Andrews2008]_ does. They stay in their order.
 
     Parameters
     ----------
@@ -27,6 +27,16 @@ class ChannelPicker(ChannelSelector):
     See Also
     --------
     FScoreChannelSelector : Chooses channels by the labels.
+
+    Notes
+    -----
+    For the picked rows :math:`c_1 < c_2 < \dots` of an epoch :math:`X`, in any unit,
+
+    .. math:: \hat X_{j t} = X_{c_j t}.
+
+    References
+    ----------
+    Andrews et al. [Andrews2008]_.
 
     Examples
     --------

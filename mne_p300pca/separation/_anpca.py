@@ -10,6 +10,7 @@ from ..core import (
     Array,
     Seed,
     Sharing,
+    analysis_rng,
     check_choice,
     check_number,
     has_several_types,
@@ -31,7 +32,7 @@ _ANNEAL = 1 / 16
 
 
 class ANPCA(LinearSeparator):
-    """Separate sources sample by sample, after [Turnip2011]_.
+    r"""Separate sources sample by sample, after [Turnip2011]_.
 
     Four stages adapt together: pre-separation, whitening, nonlinear PCA, and
     estimation of the mixing matrix. See :doc:`/methods` for how they depart from
@@ -73,7 +74,7 @@ class ANPCA(LinearSeparator):
     use_numba : bool | None
         Whether to compile the loop. By default, if numba is installed.
     random_state : int | numpy.random.Generator | None
-        Seeds the order of the samples in ``fit``.
+        Seeds the order of the samples in ``fit``. See :ref:`seeds`.
 
     Attributes
     ----------
@@ -101,6 +102,42 @@ class ANPCA(LinearSeparator):
     SourceSeparation : The methods that its paper compares it with.
     AutoassociativePCA : The nonlinear network of the same paper.
     performance_index : How well known sources are separated.
+
+    Notes
+    -----
+    Let :math:`x(k)` be a centred sample in volts, and :math:`\bar x(k)` the same after
+    sphering. The rows of :math:`V` follow the eigenvectors of the covariance of
+    :math:`\bar x(k) + \bar x(k - \mathrm{lag})` by Oja's rule (the paper's equations 5
+    and 19). Each sample then gives the whitened signal :math:`u = P V \bar x` and the
+    sources :math:`y = W u`, which have no unit, and three updates:
+
+    .. math::
+
+       P &\leftarrow P + \eta\, (I - u u^\top) P,
+       \qquad 1 / \eta \leftarrow \xi / \eta + \lVert u \rVert^2 \\
+       W &\leftarrow W + \mu\, f(y)\, (u - W^\top f(y))^\top,
+       \qquad 1 / \mu \leftarrow \gamma / \mu + \lVert u \rVert^2 \\
+       Q &\leftarrow Q + \alpha\, (x - Q y)\, y^\top
+
+    These are equations 26, 30 and 33, with :math:`f = \tanh`, and :math:`Q` is the
+    mixing matrix. Equations 30 and 31 are garbled in print, so the second line is the
+    standard rule that they cite. It is ``nonlinearity="tanh"``, and separates only
+    sub-Gaussian sources. The default removes the linear part of tanh, and gives each
+    source the sign :math:`\kappa_j` of :math:`\langle y_j \tanh y_j \rangle` less
+    :math:`\langle 1 - \tanh^2 y_j \rangle \langle y_j^2 \rangle`, from running means:
+
+    .. math::
+
+       g_j &= \kappa_j \left(\tanh y_j
+       - y_j \langle y_j \tanh y_j \rangle / \langle y_j^2 \rangle\right) \\
+       W &\leftarrow W + \mu\, (g u^\top - y g^\top W),
+       \qquad 1 / \mu \leftarrow \gamma / \mu + \lVert g \rVert^2
+
+    That keeps :math:`W` orthonormal. :doc:`/methods` lists the smaller departures.
+
+    References
+    ----------
+    Turnip et al. [Turnip2011]_, equations 5, 19, 26 to 31 and 33.
 
     Examples
     --------
@@ -160,7 +197,7 @@ class ANPCA(LinearSeparator):
         data = batch.data
         classes = self._classes(y, len(data))
         self._gains = type_gains(batch)
-        rng = np.random.default_rng(self.random_state)
+        rng = analysis_rng(self.random_state)
         n_samples = data.shape[0] * data.shape[2]
 
         def draw(count: int) -> tuple[Array, Array, Array]:
@@ -327,7 +364,7 @@ class ANPCA(LinearSeparator):
             self._diverged = True
             warn(
                 "not_converged",
-                "ANPCA diverged, and went back to its last sound state. Use forgetting "
+                "ANPCA diverged, and went back to its last good state. Use forgetting "
                 "factors nearer 1 and lower rates.",
                 category=ConvergenceWarning,
             )

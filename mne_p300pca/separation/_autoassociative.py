@@ -10,6 +10,7 @@ from ..core import (
     Array,
     Seed,
     Sharing,
+    analysis_rng,
     batches,
     check_choice,
     check_number,
@@ -23,7 +24,7 @@ Layers = list[Array]
 
 
 class AutoassociativePCA(SampleTransformer):
-    """The autoassociative network of [Turnip2011]_.
+    r"""The autoassociative network of [Turnip2011]_.
 
     Inputs, a sigmoid layer, a linear bottleneck, a sigmoid layer and linear outputs
     learn to reproduce each sample's standardised channels. (scikit-learn's networks
@@ -48,7 +49,7 @@ class AutoassociativePCA(SampleTransformer):
     max_samples : int
         The most samples to train on.
     random_state : int | numpy.random.Generator | None
-        Seeds the first weights and the choice of samples.
+        Seeds the first weights and the choice of samples. See :ref:`seeds`.
 
     Attributes
     ----------
@@ -58,6 +59,24 @@ class AutoassociativePCA(SampleTransformer):
     See Also
     --------
     ANPCA : Separates sources, and adapts on a stream.
+
+    Notes
+    -----
+    A sample :math:`z` of standardised channels, with no unit, gives the components
+    :math:`c` and their reconstruction:
+
+    .. math::
+
+       c = W_2\, \sigma(W_1 z + b_1) + b_2, \qquad
+       \hat z = W_4\, \sigma(W_3 c + b_3) + b_4.
+
+    Gradient descent with momentum minimises the mean of :math:`(\hat z - z)^2`. The
+    paper's sigmoid is logistic. Ours is centred on zero:
+    :math:`\sigma(a) = 2 \tanh(a / 2)`.
+
+    References
+    ----------
+    Turnip et al. [Turnip2011]_; Kramer [Kramer1991]_.
 
     Examples
     --------
@@ -101,7 +120,7 @@ class AutoassociativePCA(SampleTransformer):
         if self.n_hidden is not None:
             check_number("n_hidden", self.n_hidden, 1, integer=True)
         data = self._first_signal(X).data
-        rng = np.random.default_rng(self.random_state)
+        rng = analysis_rng(self.random_state)
         n_epochs, n_channels, n_times = data.shape
         count = min(n_epochs * n_times, self.max_samples)
         epoch, time = np.divmod(rng.choice(n_epochs * n_times, count, False), n_times)

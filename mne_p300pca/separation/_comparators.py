@@ -13,7 +13,7 @@ METHODS = ("sobi", "jade", "nss-jd", "npca", "pca")
 
 
 class SourceSeparation(LinearSeparator):
-    """Whiten, and rotate by one of the methods that [Turnip2011]_ compares.
+    r"""Whiten, and rotate by one of the methods that [Turnip2011]_ compares.
 
     It takes and gives what :class:`ANPCA` does, but fits all the data at once.
 
@@ -52,6 +52,23 @@ class SourceSeparation(LinearSeparator):
     --------
     ANPCA : Adapts sample by sample.
     performance_index : How well known sources are separated.
+
+    Notes
+    -----
+    The signal in volts is whitened to :math:`u`, and the sources :math:`y = R u` have
+    no unit. Jacobi rotations find the orthogonal :math:`R` that minimises
+
+    .. math:: \sum_m \sum_{j \ne l} (R M_m R^\top)_{jl}^2.
+
+    For SOBI, :math:`M_m` is the symmetric part of
+    :math:`\langle u(k + m)\, u(k)^\top \rangle`. For NSS-JD, it is the covariance of
+    segment :math:`m`, and for JADE a matrix of fourth-order cumulants. NPCA is the tanh
+    rule of :class:`ANPCA`, on its own.
+
+    References
+    ----------
+    Turnip et al. [Turnip2011]_; Belouchrani et al. [Belouchrani1997]_; Cardoso and
+    Souloumiac [Cardoso1993]_.
 
     Examples
     --------

@@ -8,7 +8,7 @@ from ..core import Array
 
 #: The slots of the ``sums`` array: the number of samples, and each stage's power.
 COUNT, PRESEPARATION, WHITENING, SEPARATION, ESTIMATION = range(5)
-#: A sample louder than this many times the usual power is scaled down to it.
+#: A sample above this many times the usual power is scaled down to it.
 _LOUDEST = 25.0
 #: Power below this share of the initial one is not amplified any further.
 _FLOOR = 1e-6

@@ -99,7 +99,7 @@ def simulate_speller_raw(
     blink_rate : float
         Blinks a second.
     random_state : int | numpy.random.Generator | None
-        The seed.
+        The seed. See :ref:`seeds`.
 
     Returns
     -------
@@ -170,7 +170,7 @@ def simulate_speller(
     causal : bool | "live"
         Filter forward only, as in :func:`read_flashes`.
     random_state : int | numpy.random.Generator | None
-        The seed.
+        The seed. See :ref:`seeds`.
     **options
         Passed to :func:`simulate_speller_raw`: ``n_repetitions``,
         ``flash_interval``, ``sfreq``, ``ch_names``, ``amplitude`` and others.

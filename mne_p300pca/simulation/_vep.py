@@ -49,7 +49,7 @@ def simulate_vep(
         channels and ``n_times`` samples. Its samples are used as they are, whatever
         their rate. By default white noise.
     random_state : int | numpy.random.Generator | None
-        The seed.
+        The seed. See :ref:`seeds`.
 
     Returns
     -------

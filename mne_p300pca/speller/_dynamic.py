@@ -66,7 +66,7 @@ class Rescored(NamedTuple):
 
 
 class DynamicSpeller:
-    """Keep a posterior over symbols, flash by flash, and decide when it is sure.
+    r"""Keep a posterior over symbols, flash by flash, and decide when it is sure.
 
     Each flash multiplies the probability of the symbols that it lit by the
     classifier's likelihood ratio. That ratio is set against the recent flashes of the
@@ -77,8 +77,8 @@ class DynamicSpeller:
     layout : Layout | mapping
         The symbols that each code lights.
     confidence : float | None
-        Decide when a symbol is this probable. A word or a command may keep only a
-        quarter of the doubt. None waits for ``max_repetitions``.
+        Decide when a symbol is this probable. A word or a command needs more. None
+        waits for ``max_repetitions``.
     max_repetitions : int
         Decide at the latest after this many times as many flashes as there are
         codes.
@@ -113,7 +113,7 @@ class DynamicSpeller:
         Whether a decision waits, for up to a second, for a neural language model's next
         prediction. If not, :meth:`poll` or the next flash takes it up.
     random_state : int | numpy.random.Generator | None
-        The seed of :meth:`next_flash`.
+        The seed of :meth:`next_flash`. See :ref:`seeds`.
 
     Attributes
     ----------
@@ -124,6 +124,39 @@ class DynamicSpeller:
     --------
     spell : Decodes after a fixed number of repetitions.
     OnlineSpeller : Feeds this speller from a stream.
+
+    Notes
+    -----
+    A flash with the classifier's probability :math:`p`, at the target rate :math:`\pi`
+    of training, has the log likelihood ratio
+    :math:`r = \operatorname{logit} p - \operatorname{logit} \pi`. Calibrated
+    non-targets would have a mean of :math:`r` that is minus half of its variance. Any
+    excess over that in the last 512 is subtracted, as far as it is beyond its own
+    error: see :ref:`defences`. With the ``lapse`` :math:`\epsilon` and the logistic
+    function :math:`\sigma`, the evidence for the symbol :math:`a` and its posterior are
+
+    .. math::
+
+       E_a = \frac{n}{n + n_a} \sum_{f \text{ lit } a}
+       \operatorname{logit}(\epsilon + (1 - 2 \epsilon)\, \sigma(r_f)), \qquad
+       P(a) \propto P_0(a)\, e^{E_a}.
+
+    The first factor allows for the error of that correction. In it, :math:`n_a` counts
+    the symbol's flashes, and :math:`n` is the number of known non-targets plus their
+    variance over 0.16. It is 1 while none is known. The prior :math:`P_0` comes from
+    ``prior`` and ``language``.
+
+    It decides when :math:`\max_a P(a) \ge \mathrm{confidence}`, or after
+    ``max_repetitions``. A word or a command needs
+    :math:`1 - (1 - \mathrm{confidence}) / 4`. With a language, the symbol's likelihood
+    must also be 1.5 times the mean of all. With ``idle``, the likelihood ratio of
+    attending, :math:`\sum_a P_0(a)\, e^{E_a}`, must reach 300 to stop early, and 10 to
+    type at the limit. So must the symbol's own :math:`e^{E_a}` reach 10.
+
+    References
+    ----------
+    Throckmorton et al. [Throckmorton2013]_, on Bayesian dynamic stopping; Kalika et al.
+    [Kalika2017]_, on choosing the flashes.
 
     Examples
     --------

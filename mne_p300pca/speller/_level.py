@@ -1,8 +1,8 @@
-"""Where the scores of flashes that are no targets lie now, whatever training said.
+"""Where the scores of flashes that are not targets lie now, whatever training said.
 
 A flash's log likelihood ratio ``r`` is honest if ``exp(r)`` averages 1 over
 non-targets: then no key gains by flashing often. For normal scores that means
-``mean + variance / 2 = 0``. Most flashes are no targets, so the recent ones show how
+``mean + variance / 2 = 0``. Most flashes are not targets, so the recent ones show how
 far the scores are from that, and the excess is taken off.
 """
 
@@ -21,7 +21,7 @@ _CHANGED = 4.5
 _LARGEST = 10.0
 #: How far the level usually is from training's, before any flash has shown it.
 _USUAL_SHIFT = 0.4
-#: At most so many standard errors of an excess are put down to luck.
+#: At most so many standard errors of an excess are put down to chance.
 _MOST_LUCK = 1.5
 #: An excess of up to this much is a shift. Any more is taken for noise, which has
 #: widened the scores, so that they count for less.
@@ -35,7 +35,7 @@ _MOST_RAISE = 2.0
 #: Well-separated scores have a short upper tail, and seem lower than they are by about
 #: this share of their squared variance.
 _SEEMING = 0.06
-#: A few flashes may lie close together by luck, so this is added to their squares.
+#: A few flashes may lie close together by chance, so this is added to their squares.
 _UNSEEN_SQUARES = 8.0
 #: So many flashes can show that the scores are as in training. A response may then have
 #: half its size, with this chance, as to a key that flashes again and again.
@@ -73,7 +73,8 @@ class Level:
         """Return ratios that are honest at this level."""
         if self.excess < 0:
             return ratios + self._deficit()
-        # Part of a small excess is the luck of the flashes that it was measured on.
+        # Part of a small excess is the sampling error of the flashes that it was
+        # measured on.
         share = self.error**2 / (self.error**2 + _USUAL_SHIFT**2)
         luck = min(share * self.excess, _MOST_LUCK * self.error)
         allowed = max(_LEAST_SEPARATION**2, 2 * (_MOST_SHIFT + luck - self.mean))
@@ -132,7 +133,7 @@ def contrasts(ratios: Array, lit: Array, level: Level) -> Array:
 
     full, half = np.log([1 - _WEAKENED, _WEAKENED])
     if_alike = np.logaddexp(full + evidence(1.0), half + evidence(0.5))
-    # However high they are, a few flashes can be the highest of a few by luck.
+    # However high they are, a few flashes can be the highest of a few by chance.
     is_enough = binom(len(ratios), n_lit) >= _FEWEST_WAYS
     if_unlike = np.where(is_enough, evidence(1.0), evidence(1.0).clip(max=0))
     was_alike = level.n_flashes >= _KNOWN and level.excess < _ALIKE

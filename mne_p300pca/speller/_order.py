@@ -27,7 +27,7 @@ def flash_order(
     n_repetitions : int
         How often each code flashes.
     random_state : int | numpy.random.Generator | None
-        The seed.
+        The seed. See :ref:`seeds`.
 
     Returns
     -------

@@ -83,7 +83,7 @@ class OpenSelection:
 
     @property
     def n_arrived(self) -> int:
-        """The flashes whose signal has come, sound or damaged."""
+        """The flashes whose signal has come, good or damaged."""
         return len(self.scored) + self.n_damaged
 
     def choose(self, lit: Array) -> FlashRecord:

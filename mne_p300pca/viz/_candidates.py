@@ -51,7 +51,7 @@ def plot_candidates(
     Returns
     -------
     matplotlib.figure.Figure
-        The means with their standard errors, without epochs that are no EEG. Only a
+        The means with their standard errors, without epochs that are not EEG. Only a
         candidate that is clearly attended is drawn in orange.
     """
     batch = read_input(epochs)

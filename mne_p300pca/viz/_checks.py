@@ -31,7 +31,7 @@ def plot_lags(
 ) -> Figure:
     """Plot how strong the response to the targets is at each lag from the markers.
 
-    A sound recording has one peak, in the shaded stretch. See :doc:`/checks`.
+    A good recording has one peak, in the shaded stretch. See :doc:`/checks`.
 
     Parameters
     ----------
@@ -56,13 +56,15 @@ def plot_lags(
         )
     figure, axes = subplots(8, 3.2, axes=axes)
     axes.axvspan(*SOUND_LAGS, color="#d9efdf", label="Where a response belongs")
-    axes.axhline(CLEAR, color="0.4", lw=0.8, ls="--", label="Beyond luck")
+    axes.axhline(CLEAR, color="0.4", lw=0.8, ls="--", label="Beyond chance")
     if len(curves) > 1:
         lines = axes.plot(LAGS, np.transpose(curves), color="0.65", lw=0.6)
         lines[0].set_label("Each file")
     label = "All files" if len(curves) > 1 else "The response"
     axes.plot(LAGS, pooled_strengths(curves), color=TARGET, label=label)
-    axes.set(xlabel="Lag after the marker (s)", ylabel="Strength (deviations of luck)")
+    axes.set(
+        xlabel="Lag after the marker (s)", ylabel="Strength (null standard deviations)"
+    )
     axes.margins(x=0)
     axes.legend(frameon=False, fontsize="small")
     return finish(figure, show)

@@ -25,7 +25,7 @@ def model():
 
 
 def spoil(desk, change):
-    """Change the samples from now on, and return what mends them."""
+    """Change the samples from now on, and return what fixes them."""
     pull = desk.head.pull
 
     def spoiled(timeout):

@@ -56,7 +56,7 @@ def texts_for(language: str | None, path: PathLike | None = None) -> Texts:
         try:
             own = json.loads(read_text(file))
         except (json.JSONDecodeError, RecursionError) as error:
-            raise ValueError(f"It is no JSON ({error}).") from error
+            raise ValueError(f"It is not JSON ({error}).") from error
         _check(own, texts)
     phrases = tuple(own.pop("usual_phrases", texts.phrases))
     return Texts({**texts.words, "lang": code, **own}, phrases)

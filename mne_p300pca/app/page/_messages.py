@@ -64,15 +64,15 @@ def parse(text: str) -> dict[str, Any]:
     for name in _FIELDS[kind]:
         value = message.get(name)
         if type(value) not in (int, float) or not abs(value) < 1e12:
-            raise ValueError(f"{name} is no number")
+            raise ValueError(f"{name} is not a number")
     names = ["type", *_FIELDS[kind]]
     if kind in ("addPhrase", "editPhrase", "voice"):
         if not isinstance(message.get("text"), str):
-            raise ValueError("text is no text")
+            raise ValueError("text is not text")
         names.append("text")
     if kind in ("addPhrase", "editPhrase") and "speech" in message:
         if not isinstance(message["speech"], str):
-            raise ValueError("speech is no text")
+            raise ValueError("speech is not text")
         names.append("speech")
     return {name: message[name] for name in names}
 

@@ -209,13 +209,13 @@ class Profile:
                 raise TypeError("it is too large")
             document = parse_json(self._file.read_bytes())
             if document["format"] != PROFILE_FORMAT:
-                raise TypeError("it is no profile")
+                raise TypeError("it is not a profile")
             version = _field(document, "format_version", int)
             if version == PROFILE_VERSION:
                 return self._take(document)
         except _DAMAGE as error:
             raise _DamagedError(
-                f"{self._file}: It is damaged ({error!r}). Mend it, or move it away to "
+                f"{self._file}: It is damaged ({error!r}). Fix it, or move it away to "
                 "start anew; the models beside it will still be used. The command "
                 "person can still --forget or --delete it."
             ) from error
@@ -242,7 +242,7 @@ def _phrase(stored: Any) -> Phrase:
     """Take a label with what it says, or a text alone, as someone may write it."""
     texts = stored if isinstance(stored, list) else [stored]
     if not (1 <= len(texts) <= 2 and all(isinstance(text, str) for text in texts)):
-        raise TypeError(f"the phrase {stored!r:.60} is no text")
+        raise TypeError(f"the phrase {stored!r:.60} is not text")
     return phrase_of(*texts)
 
 

@@ -14,7 +14,7 @@ from ._regression import Posterior, fisher_targets, fit_posterior, own_leverage
 
 
 class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
-    """Bayesian linear discriminant analysis, after [Hoffmann2008]_.
+    r"""Bayesian linear discriminant analysis, after [Hoffmann2008]_.
 
     A Bayesian regression onto N/N₊ for targets and −N/N₋ for the rest, with a
     flat prior on the bias. The evidence sets the regularisation, so there is
@@ -54,6 +54,32 @@ class BLDA(FlashClassifier, FeatureInput, BaseEstimator):
     --------
     DWTFeatures : Its features in the 2013 paper.
     P300Classifier : More accurate after a short calibration.
+
+    Notes
+    -----
+    The :math:`N` rows of features :math:`X`, in any one unit, and the regression
+    targets :math:`t` are centred. With the noise precision :math:`\beta` and a Gaussian
+    prior of precision :math:`\alpha`, the posterior mean of the weights is
+
+    .. math:: w = (X^\top X + \lambda I)^{-1} X^\top t, \qquad \lambda = \alpha / \beta.
+
+    The ridge :math:`\lambda` maximises the evidence. With :math:`\beta` at its own
+    maximum, that is to minimise
+
+    .. math::
+
+       (N - 1) \log(\lVert t - X w \rVert^2 + \lambda \lVert w \rVert^2)
+       + \log \det(I + X^\top X / \lambda).
+
+    Sample weights multiply the squares, and add up to :math:`N`. The score is
+    :math:`w^\top x + b`. :ref:`Platt scaling <platt>` of the leave-one-out scores sets
+    :math:`b`, and the slope of the probabilities. Unlike the widely copied MATLAB code,
+    we do not shrink the bias, and have no absolute tolerance, so the unit does not
+    matter.
+
+    References
+    ----------
+    Hoffmann et al. [Hoffmann2008]_; Perseh and Kiamini [Perseh2013]_.
 
     Examples
     --------

@@ -15,7 +15,7 @@ from ._calibration import FlashClassifier, fit_sigmoid
 
 
 class PeakClassifier(FlashClassifier, EpochsEstimator):
-    """Score a flash by the largest value of the channel mean, after [Andrews2008]_.
+    r"""Score a flash by the largest value of the channel mean, after [Andrews2008]_.
 
     The labels only put that amplitude on the scale of log odds. They never change
     the order of the scores.
@@ -49,6 +49,20 @@ class PeakClassifier(FlashClassifier, EpochsEstimator):
     --------
     SSPRPCA : What its paper applies first.
     P300Classifier : Learns where and when to look.
+
+    Notes
+    -----
+    For the :math:`C` picked channels :math:`x_c(t)` in volts, the log odds are
+
+    .. math:: a \max_{t \in \mathrm{window}} \frac{1}{C} \sum_c x_c(t) + b.
+
+    The paper uses the maximum alone. We add :math:`a > 0` and :math:`b` by :ref:`Platt
+    scaling <platt>`. Unlike in :func:`measure_peaks`, an edge of the window counts, so
+    that every flash has a score.
+
+    References
+    ----------
+    Andrews et al. [Andrews2008]_.
 
     Examples
     --------

@@ -124,6 +124,6 @@ def luck_limit(trained: FittedFilter) -> float | None:
 
 
 def beats_chance(trained: FittedFilter) -> bool:
-    """Tell whether a labelled fit's held-out AUC is beyond luck, as far as is known."""
+    """Tell whether a labelled fit's held-out AUC beats chance, as far as is known."""
     limit = luck_limit(trained)
     return trained.auc is None or limit is None or trained.auc > limit

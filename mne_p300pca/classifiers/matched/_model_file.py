@@ -132,7 +132,7 @@ def _parse_signature(fields: dict[str, Any]) -> Signature:
         if not named or not len(names) == len(set(names)) == n_channels:
             raise ValueError("ch_names is not a distinct name for each channel")
     if not isinstance(fields.get("reference"), str | None):
-        raise ValueError("reference is no text")
+        raise ValueError("reference is not text")
     if band is not None:
         band = Band(**band)
         band.sos(sfreq)

@@ -30,7 +30,7 @@ class Design:
 
     #: Where samples saturate, in robust standard deviations.
     clip: float = 4.0
-    #: Whether loud epochs count less in training.
+    #: Whether high-amplitude epochs count less in training.
     reweight: bool = True
     #: Whether failed channels are replaced.
     repair: bool = True

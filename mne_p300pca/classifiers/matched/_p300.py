@@ -38,7 +38,7 @@ _OFTEN = 0.25
 
 
 class P300Classifier(FlashClassifier, EpochsEstimator):
-    """A robust matched filter for the P300, with nothing to tune.
+    r"""A robust matched filter for the P300, with nothing to tune.
 
     It whitens the background EEG in space and in time, keeps what stands out of the
     target response there, and matches each epoch against it at a few latencies.
@@ -82,6 +82,99 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
     --------
     SelfTrainingP300 : The same filter, learned without labels.
     BLDA : The classifier of the 2013 paper.
+
+    Notes
+    -----
+    **Preparation.** An epoch in volts is averaged in bins of
+    :math:`\operatorname{round}(f_s / 40)` samples. That gives :math:`x_i`, of :math:`C`
+    channels by :math:`T` bins, for each of :math:`N` epochs. With each channel's median
+    :math:`m` and median absolute deviation :math:`d`, it is soft-clipped at four robust
+    standard deviations, and has no unit from here on:
+
+    .. math::
+
+       z_i = \tanh \frac{x_i - m}{4 \cdot 1.4826\, d}, \qquad
+       w_i = \min\left(1,
+       \frac{\operatorname{median}_j \lVert z_j \rVert^2}{\lVert z_i \rVert^2}\right),
+       \qquad u_i = z_i - \frac{\sum_j w_j z_j}{\sum_j w_j}.
+
+    The weights :math:`w_i` make high-amplitude epochs count less in training.
+
+    **Whitening.** For a covariance of size :math:`p`, let :math:`U` be its eigenvectors
+    and :math:`\lambda` its eigenvalues over their mean, with the variance :math:`v`. It
+    is shrunk toward the identity, by a power :math:`e` of the oracle-approximating
+    shrinkage [Chen2010]_:
+
+    .. math::
+
+       \rho = \min\left(1, \frac{1 + v + p}{(N + 1)\, v}\right)^e, \qquad
+       W(\Sigma, e) = U \operatorname{diag}((1 - \rho) \lambda + \rho)^{-1/2} U^\top.
+
+    In space, :math:`\Sigma_s = \sum_i w_i u_i u_i^\top` and
+    :math:`e_0 = \min(1, 3.2 / \sqrt C)`. In time, :math:`\Sigma_t` is the Toeplitz
+    matrix of the sums of the diagonals of
+    :math:`\sum_i w_i u_i^\top W(\Sigma_s, e_0)^2 u_i`. With :math:`N_+` targets, the
+    whiteners are
+
+    .. math::
+
+       S = W\left(\Sigma_s, 1.2\, e_0 \frac{N_+}{N_+ + 10}\right), \qquad
+       M = W(\Sigma_t, 0.5).
+
+    **The filter.** :math:`D` is the weighted mean of the targets' :math:`u_i` less that
+    of the others. Bin :math:`k`, counted from 0, is taken to lie :math:`k + 1/2` bins
+    after the first sample. Its time :math:`t` in seconds has the prior
+    :math:`\pi = 0.15 + \exp(-(t - 0.33)^2 / 0.18)`. A singular value decomposition
+    gives a template whose weak components are shrunk:
+
+    .. math::
+
+       S D M \operatorname{diag}(\sqrt\pi) = A \operatorname{diag}(\sigma) V^\top,
+       \qquad r = \sigma / \sigma_1, \qquad
+       G = A \operatorname{diag}(r \sigma) V^\top.
+
+    Let :math:`q` be the sums of squares of the columns of :math:`G`, smoothed by a
+    Gaussian of 50 ms with reflected ends, and :math:`h = q / (q + 3 \bar q)`. Let
+    :math:`B` be the first eight rows of :math:`\operatorname{diag}(r) A^\top S`, and
+    :math:`K` the weights of a :class:`BLDA` on the features
+    :math:`B u_i \operatorname{diag}(\sqrt{h \pi})`, with the sample weights
+    :math:`w_i`. The filter joins the matched filter and that regression:
+
+    .. math::
+
+       F_1 &= S G \operatorname{diag}(h \sqrt\pi) M, \qquad
+       F_2 = B^\top K \operatorname{diag}(\sqrt{h \pi}) \\
+       F &\propto F_1 / \langle F_1, D \rangle + F_2 / \langle F_2, D \rangle
+
+    Here :math:`\langle F, D \rangle` is the sum of the products of the entries.
+    :math:`F` is scaled so that its training epochs' :math:`\langle F, u_i \rangle` have
+    unit standard deviation.
+
+    **The score.** :math:`F^{(l)}` is :math:`F` moved earlier by :math:`l` times 10 ms,
+    by sinc interpolation of the bins. The log odds of an epoch are
+
+    .. math::
+
+       \alpha \log \sum_{l=-2}^{2}
+       \exp(a \langle F^{(l)}, u \rangle - l^2 / 2) + \beta.
+
+    The three constants come from held-out scores. Each class is cut into five folds in
+    the order recorded, and each fold is scored by the :math:`F` of the others.
+    :ref:`Platt scaling <platt>` of the scores at :math:`l = 0` gives the slope
+    :math:`a`, and that of the logarithm then gives :math:`\alpha` and :math:`\beta`.
+
+    **Special cases.** :ref:`A failed channel <repair>` is replaced before the clipping,
+    and its epochs take no part in :math:`m` and :math:`d`. From 500 epochs on, those
+    come from every :math:`\lfloor N / 250 \rfloor`-th. With :ref:`two to four channels
+    <few-channels>`, :math:`F` mixes the filters of :math:`S = W(\Sigma_s, e)` for
+    :math:`e` = 0.15, 0.5 and 1.3. Their weights are the softmax of
+    :math:`\max(Z, 0)^2 / 2`, for the :math:`Z` by which each one's leave-one-out
+    template separates the classes.
+
+    References
+    ----------
+    The method is this package's own. It builds on Chen et al. [Chen2010]_, Hoffmann et
+    al. [Hoffmann2008]_ and Platt [Platt1999]_.
 
     Examples
     --------

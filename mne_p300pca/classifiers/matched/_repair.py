@@ -23,12 +23,12 @@ NOISY = 2
 #: A channel is flat below this size, and beside the others.
 FLAT_SHARE = 0.1
 _DEAD = 0.003
-#: A noisy channel is at least this loud, and so far from its prediction.
+#: A noisy channel is at least this large, and so far from its prediction.
 _LOUD = 1.6
 _UNEXPLAINED = 3.0
 #: Among four channels or fewer, a prediction is poor and each channel is precious.
 _UNEXPLAINED_IF_FEW = 4.5
-#: If even the quiet channels are louder, up to this factor, the gain has changed.
+#: If even the quiet channels are larger, up to this factor, the gain has changed.
 _MOST_GAIN = 3.0
 #: The median of the absolute value of a standard normal.
 _MEDIAN = 0.6745
@@ -46,13 +46,13 @@ class ChannelModel:
 
     @classmethod
     def fit(cls, X: Array) -> "ChannelModel":
-        """Measure sound epochs."""
+        """Measure good epochs."""
         X = np.tanh(X / 2) * 2
         return cls(_covariance(X), _covariance(np.diff(X)))
 
     @cached_property
     def used(self) -> Array:
-        """Which channels were sound in training."""
+        """Which channels were good in training."""
         return np.diag(self.step_covariance) > 0
 
     def failures(self, X: Array) -> Array:
@@ -121,7 +121,8 @@ class ChannelModel:
             states[rows, worst] = NOISY
             suspect[rows, worst] = False
             rows = rows[suspect[rows].any(axis=1) & ~self.too_many(states[rows])]
-        # Once the search has given up, the loud channels that are left count too.
+        # Once the search has given up, the high-amplitude channels that are left count
+        # too.
         states[suspect & self.too_many(states)[:, None]] = NOISY
         return states
 

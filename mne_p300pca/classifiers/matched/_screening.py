@@ -33,7 +33,7 @@ def screen(X: Array) -> Screening:
     sizes = np.concatenate(in_threads(_step_sizes, parts, X.size))
     usual = np.array([_usual_size(channel) for channel in sizes.T])
     relative = sizes * inverse_scale(usual)
-    # When all channels are loud at once, that is the person and no electrode.
+    # When all channels are large at once, that is the person and no electrode.
     quietest = np.where(relative < FLAT_SHARE, np.inf, relative).min(
         axis=1, keepdims=True
     )
@@ -48,7 +48,7 @@ def screen(X: Array) -> Screening:
 
 
 def outliers(X: Array) -> Array:
-    """Tell the channels that are far flatter or louder than the rest, and unlike."""
+    """Tell the channels that are far flatter or larger than the rest, and unlike."""
     usual = np.median(_step_sizes(X), axis=0)
     if not usual.any():
         return usual == 0
@@ -57,14 +57,15 @@ def outliers(X: Array) -> Array:
     odd = (usual < FLAT_SHARE / 2 * typical) | (usual > _LARGER * typical)
     if odd.any():
         signs = np.sign(flat(np.diff(X).transpose(1, 0, 2)))
-        # This is the correlation of normal signals, and no loud stretch sways it.
+        # This is the correlation of normal signals, and no high-amplitude stretch sways
+        # it.
         correlation = np.sin(np.pi / 2 * signs[odd] @ signs[~odd].T / signs.shape[1])
         odd[odd] = np.square(correlation).max(axis=1) < _UNRELATED
     return odd
 
 
 def _usual_size(sizes: Array) -> float:
-    """Return a channel's size while it is sound, even if it is mostly noisy."""
+    """Return a channel's size while it is good, even if it is mostly noisy."""
     median = np.median(sizes)
     quiet = np.quantile(sizes[sizes >= FLAT_SHARE * median], 0.15)
     return float(min(median, 1.5 * quiet))

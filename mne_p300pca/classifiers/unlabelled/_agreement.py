@@ -27,7 +27,7 @@ _WIDTH = 0.22
 
 
 def agree(noise: NoiseModel, characters: Sequence[Character]) -> tuple[Array, bool]:
-    """Return a guess at each character's symbol, and whether it is beyond luck."""
+    """Return a guess at each character's symbol, and whether it is beyond chance."""
     times = noise.start + (np.arange(noise.X.shape[2]) + 0.5) / noise.rate
     kernel = gaussian_filter1d(np.eye(len(times)), _SMOOTH * noise.rate)
     kernel *= np.exp(-(((times - _CENTRE) / _WIDTH) ** 2) / 2)

@@ -13,7 +13,7 @@ from ..matched._noise import LAGS
 from ..matched._training import TrainingSet
 from ._agreement import agree
 
-#: The log likelihood at which scores that were fixed beforehand count as no luck.
+#: The log likelihood at which scores that were fixed beforehand count as beyond chance.
 SURE = 6.0
 _N_FOLDS = 5
 _N_ROUNDS = 3

@@ -29,7 +29,7 @@ from ._alternation import learn
 
 
 class SelfTrainingP300(P300Classifier):
-    """Learn :class:`P300Classifier`'s filter from a speller's flashes, with no labels.
+    r"""Learn :class:`P300Classifier`'s filter from a speller's flashes, with no labels.
 
     One symbol is attended in each character, and that fixes the labels of all its
     flashes. It searches for the symbols under which the characters show the same
@@ -66,6 +66,29 @@ class SelfTrainingP300(P300Classifier):
     --------
     P300Classifier : The same filter from labels, and the other attributes.
     OnlineSpeller : Learns in this way during use, with ``adapt=True``.
+
+    Notes
+    -----
+    If the symbol :math:`a` is attended in a character, the :math:`n_a` of its :math:`n`
+    flashes that lit it are targets. Let :math:`s_f` be the flashes' standardised scores
+    less their mean, and :math:`d` the distance between the classes. Neither has a unit.
+    The log likelihood ratio of :math:`a` is
+
+    .. math::
+
+       \ell_a = d \sum_{f \text{ lit } a} s_f
+       - \frac{d^2}{2} \frac{n_a (n - n_a)}{n (n - 1)} \sum_f s_f^2.
+
+    It starts from a search for the symbols under which the characters show the same
+    response. As in expectation-maximisation, it then alternates. It chooses :math:`d`
+    by marginal likelihood, which gives each symbol a posterior. It fits
+    :class:`P300Classifier`'s filter to the probabilities that flashes are targets. Each
+    character is scored by a filter of other characters, so a wrong guess cannot confirm
+    itself. If shuffled flashes agree about as well, ``reliable_`` is false.
+
+    References
+    ----------
+    Kindermans et al. [Kindermans2012]_, for the idea.
 
     Examples
     --------

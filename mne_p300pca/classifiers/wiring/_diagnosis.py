@@ -30,7 +30,7 @@ _BRIDGED = 0.08
 _NEARER = 0.15
 #: Correlations that are this unlike have changed. Those of another day stay below.
 _UNLIKE = 0.12
-#: With a reference that is no channel, the variance that the channels share must
+#: With a reference that is not a channel, the variance that the channels share must
 #: change by this factor. A restless person's passes 4.
 _SHARED_CHANGE = 5.0
 #: EEG at rest can be 1.7 times as large as at work. A gain must be beyond that, and

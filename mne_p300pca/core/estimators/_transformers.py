@@ -13,12 +13,24 @@ from ._sharing import Sharing
 
 
 class EpochsToArray(EpochsTransformer):
-    """Hand the good data channels to a library that takes only arrays.
+    r"""Hand the good data channels to a library that takes only arrays.
 
     Attributes
     ----------
     ch_names_ : list of str
         The channels, in the order of the output.
+
+    Notes
+    -----
+    For the good data channels :math:`c_1, c_2, \dots` of ``fit``, it returns
+
+    .. math:: A_{i j t} = x_{i, c_j}(t)
+
+    for epoch :math:`i`, in MNE's units: volts for EEG.
+
+    References
+    ----------
+    Gramfort et al. [Gramfort2013]_, on MNE's Epochs.
 
     Examples
     --------
@@ -46,7 +58,7 @@ class EpochsToArray(EpochsTransformer):
 
 
 class ChannelScaler(EpochsTransformer):
-    """Give each channel zero mean and unit variance over the training epochs.
+    r"""Give each channel zero mean and unit variance over the training epochs.
 
     A flat channel becomes zero.
 
@@ -62,6 +74,19 @@ class ChannelScaler(EpochsTransformer):
         The mean and standard deviation, after clipping.
     limits_ : array, shape (2, n_channels) | None
         The clipping limits.
+
+    Notes
+    -----
+    With the mean :math:`m_c` and the standard deviation :math:`s_c` of channel
+    :math:`c` over all samples of training, a sample in volts becomes
+
+    .. math:: z_c(t) = (x_c(t) - m_c) / s_c,
+
+    which has no unit. Winsorising is our addition, after [Hoffmann2008]_.
+
+    References
+    ----------
+    Perseh and Kiamini [Perseh2013]_, equation 1.
 
     Examples
     --------

@@ -140,7 +140,7 @@ def _is_a_seam(repeat: Repeat, run: ExaminedRun) -> bool:
 
 
 def pooled_strengths(curves: Sequence[Array]) -> Array:
-    """Add up the strengths of several runs, so that luck still has a deviation of 1."""
+    """Add up the strengths of several runs, keeping a null deviation of 1."""
     return np.sum(curves, axis=0) / np.sqrt(len(curves))
 
 

@@ -108,7 +108,7 @@ def apart_finding(is_target: Array) -> str | None:
 
 
 def below_chance(auc: float, by_luck: float) -> str | None:
-    """Name a held-out AUC that is further below a half than luck takes it."""
+    """Name a held-out AUC that is further below a half than chance takes it."""
     if auc >= 0.5 - 1.5 * (by_luck - 0.5) or auc > 0.45:
         return None
     return (

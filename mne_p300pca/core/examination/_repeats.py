@@ -146,7 +146,7 @@ def _courses(data: Array, channels: list[int]) -> Array:
     for rows in batches(len(data), n_values):
         with np.errstate(over="ignore", invalid="ignore"):
             steps = np.nan_to_num(np.diff(sparse[rows, channels]), posinf=0, neginf=0)
-            # Each channel counts the same, so one loud one makes no two epochs alike.
+            # Each channel counts the same, so a large one makes no two epochs alike.
             sizes = np.sqrt(np.einsum("ijk,ijk->ij", steps, steps))
         part = flat(steps * inverse_scale(sizes)[..., None])
         courses[rows] = part * inverse_scale(np.linalg.norm(part, axis=1))[:, None]

@@ -2,7 +2,7 @@
 
 The labels, less their mean, are correlated with the EEG at each lag. The power of that
 correlation peaks at the response. At distant lags there is none, so those tell what
-luck gives. Every strength here is in standard deviations of luck.
+chance gives. Every strength here is in null standard deviations.
 """
 
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from ._whitened import WhitenedSignal
 
 #: The lags at which a response is looked for, in seconds.
 LAGS = np.arange(-10, 10.01, 0.04)
-#: Where a sound response may peak, and where most do, in seconds.
+#: Where a good response may peak, and where most do, in seconds.
 SOUND_LAGS = (0.1, 0.72)
 _USUAL_LAGS = (0.18, 0.6)
 #: The middle of those peaks in real recordings.
@@ -179,7 +179,7 @@ class ResponseTiming:
 
 
 class TimingFault(NamedTuple):
-    """A fault, and how strong the response is once it is mended."""
+    """A fault, and how strong the response is once it is fixed."""
 
     strength: float
     message: str
@@ -202,7 +202,7 @@ def constant_shift(strengths: Array, delay: float = 0.0) -> TimingFault | None:
         f"the markers or the labels are out of step with the response by about "
         f"{shift:+.2f} s: it peaks {abs(peak):.2f} s "
         f"{'after' if peak > 0 else 'before'} them, where 0.2 to 0.6 s after is usual. "
-        f"If the markers are at fault, delay={delay + shift:.2f} mends it."
+        f"If the markers are at fault, delay={delay + shift:.2f} fixes it."
     )
     return TimingFault(float(strengths.max()), message)
 

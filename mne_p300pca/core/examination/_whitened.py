@@ -96,7 +96,7 @@ def _white_in_space(values: Array) -> Array:
 
 
 def _steady(values: Array, rate: float) -> Array:
-    """Turn the loud seconds down."""
+    """Scale down the seconds of high amplitude."""
     power = uniform_filter1d((values**2).mean(axis=0), round(1.5 * rate))
     usual = np.median(power[power > 1e-6 * power.max()])
     return values / np.sqrt(power.clip(min=usual))

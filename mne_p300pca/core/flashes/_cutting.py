@@ -176,7 +176,7 @@ def window_samples(tmin: float, tmax: float, sfreq: float) -> tuple[int, int]:
 
 
 def usable_flashes(run: Run, first: int, length: int) -> Array:
-    """Tell which flashes have a whole, sound window, and count the others."""
+    """Tell which flashes have a whole, undamaged window, and count the others."""
     lost = np.zeros(len(run.onsets), bool) if run.lost is None else run.lost
     keep = run.signal.holds(run.onsets + first, length) & ~lost
     onsets = run.onsets[keep]

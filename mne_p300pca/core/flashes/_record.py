@@ -91,7 +91,7 @@ class Record:
     #: It is kept even when the epochs were cropped to start after it.
     baseline: list[float] | None = None
     marked_bad: list[str] = field(default_factory=list)
-    #: The channels that are no EEG, such as those of the eyes or of external inputs.
+    #: The channels that are not EEG, such as those of the eyes or of external inputs.
     other_channels: list[str] = field(default_factory=list)
     channel_types: list[str] = field(default_factory=list)
     is_simulated: bool = False

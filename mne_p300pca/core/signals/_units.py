@@ -18,7 +18,7 @@ _SHOWN = {"csd": ("µV/m²", 1e6), "mag": ("fT", 1e15), "grad": ("fT/cm", 1e13)}
 
 
 def known_unit(unit: str | None) -> float | None:
-    """Return the size of a unit in volts, or None if it is no voltage."""
+    """Return the size of a unit in volts, or None if it is not a voltage."""
     name = (unit or "").strip().casefold()
     return _VOLTS.get(name) or _VOLTS.get(name + "s")
 

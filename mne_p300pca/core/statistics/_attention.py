@@ -139,7 +139,7 @@ def _contrasts(scores: Array, characters: Sequence[Character]) -> SymbolContrast
     usual = np.sqrt(np.median([part.var() for part in parts])) or 1.0
     contrasts = []
     for character, part in zip(characters, parts, strict=True):
-        # A loud character, or one wild flash, must not outvote the others.
+        # A high-amplitude character, or one wild flash, must not outvote the others.
         scale = max(usual, part.std() / 1.25)
         standard = (part / scale).clip(-3.5, 3.5)
         contrasts.append(SymbolContrast.of(standard, character.lit))

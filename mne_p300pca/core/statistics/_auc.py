@@ -21,7 +21,7 @@ _AGREEING = 4.0
 
 @dataclass(frozen=True)
 class HeldOutAuc:
-    """An AUC, the one that luck exceeds once in 100 times, and a 95% interval."""
+    """An AUC, the one that chance exceeds once in 100 times, and a 95% interval."""
 
     auc: float
     by_luck: float

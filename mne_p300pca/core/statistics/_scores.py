@@ -56,7 +56,7 @@ def area_under_roc(scores: Array, labels: Array) -> float:
 
 
 def chance_auc(spread: float) -> float:
-    """Return the held-out AUC that luck exceeds once in 100 recordings.
+    """Return the held-out AUC that chance exceeds once in 100 recordings.
 
     ``spread`` is the standard deviation of the AUC of scores that know nothing.
     """
@@ -65,6 +65,6 @@ def chance_auc(spread: float) -> float:
 
 
 def loudness_weights(power: Array) -> Array:
-    """Weigh epochs so that none counts as louder than the median one."""
+    """Weigh epochs so that none counts as larger than the median one."""
     usual = np.median(power)
     return usual / power.clip(min=usual)

@@ -23,6 +23,11 @@ def true_runs(mask: Array) -> Array:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
+def analysis_rng(random_state: Seed) -> np.random.Generator:
+    """Return the generator of a fit or a test. None never lets a result vary."""
+    return np.random.default_rng(0 if random_state is None else random_state)
+
+
 def inverse_scale(scale: Array) -> Array:
     """Invert channel scales, with zero for those that are flat beside the others."""
     live = scale > 1e-10 * scale.max(axis=-1, keepdims=True)

@@ -22,7 +22,7 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-#: What text is read as when it is no Unicode.
+#: What text is read as when it is not Unicode.
 LEGACY = "cp1252"
 _NOT_TEXT = re.compile(r"\s*[=+\-@]|[\t\r]|[\d.][\d.,:/ eE%+-]*$|(?i:true|false)$")
 

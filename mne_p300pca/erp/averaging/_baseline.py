@@ -40,7 +40,7 @@ class RegressionBaseline(EpochsTransformer):
     .. math:: x_i(t) = \mu_{c(i)}(t) + \beta(t)\, b_i + e_i(t),
 
     where :math:`b_i` is the mean of trial :math:`i` over the baseline, in volts, and
-    :math:`c(i)` is its condition [1]_. The result is
+    :math:`c(i)` is its condition. The result is
 
     .. math:: z_i(t) = x_i(t) - \beta(t)\, b_i - (1 - \beta(t))\, s_i.
 
@@ -53,8 +53,7 @@ class RegressionBaseline(EpochsTransformer):
 
     References
     ----------
-    .. [1] Alday, P. M. (2019). How much baseline correction do we need in ERP
-       research? Psychophysiology 56, e13451.
+    Alday [Alday2019]_.
 
     Examples
     --------

@@ -4,13 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from ...core import (
     PathLike,
     Picks,
     Seed,
     Verbose,
+    analysis_rng,
     check_choice,
     check_number,
     listed,
@@ -150,7 +149,7 @@ def erp_study(
     task : str | None
         The task of a BIDS data set that has several.
     random_state : int | numpy.random.Generator | None
-        The seed of all resampling. None is the same as 0.
+        The seed of all resampling. See :ref:`seeds`.
     n_jobs : int | None
         The number of joblib workers. Each holds one person in memory.
     verbose : bool | str | int | None
@@ -189,7 +188,7 @@ def erp_study(
                 "the response into the baseline."
             )
         options["baseline"] = None
-    rng = np.random.default_rng(0 if random_state is None else random_state)
+    rng = analysis_rng(random_state)
     plan = Plan(
         compared,
         read_components(

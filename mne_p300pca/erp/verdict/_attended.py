@@ -27,7 +27,7 @@ from ._evidence import Evidence
 from ._response import describe_response
 from ._test import ALPHA, ModelEvidence, contrast_of, in_time, p_value_of, shuffles
 
-#: One recording in 20 has a second candidate at 0.05 by luck. It casts doubt on the
+#: One recording in 20 has a second candidate at 0.05 by chance. It casts doubt on the
 #: first only if it has this share of the first one's evidence.
 _RIVAL = 1 / 3
 
@@ -41,7 +41,7 @@ def find_attended(
 ) -> pd.DataFrame:
     """Rank stimuli by how clearly each evoked a P300, with no labels and no training.
 
-    This is no clinical or forensic test. See :doc:`/detect`.
+    This is not a clinical or forensic test. See :doc:`/detect`.
 
     Parameters
     ----------
@@ -53,7 +53,7 @@ def find_attended(
     model : estimator | None
         A classifier that was fitted on *other* epochs, whose scores are then tested.
     random_state : int | numpy.random.Generator | None
-        The seed of the permutations. None is the same as 0.
+        The seed of the permutations. See :ref:`seeds`.
 
     Returns
     -------
@@ -61,8 +61,8 @@ def find_attended(
         A row for each candidate, best first. It has ``n_trials``, the ``evidence``
         that they are ranked by, a ``p_value`` that allows for their number, and
         ``attended``. That is true for the first, if its p-value is at most 0.05 and no
-        other comes near it. Otherwise nothing is clear, and the first row is no answer.
-        Once one stands out, the others' figures are those without its epochs.
+        other comes near it. Otherwise nothing is clear, and the first row is not an
+        answer. Once one stands out, the others' figures are those without its epochs.
         ``detectable_amplitude`` and ``more_trials`` are as in :class:`Detection`.
 
     See Also

@@ -66,7 +66,7 @@ class Detection:
     scalp_map : pandas.Series
         Every channel's amplitude at that time.
     evoked : mne.Evoked
-        The targets less the others. Loud epochs count less in it.
+        The targets less the others. High-amplitude epochs count less in it.
     n_targets, n_others : int
         The numbers of epochs.
     detectable_amplitude : float
@@ -83,6 +83,8 @@ class Detection:
     measured : numpy.ndarray
         Which epochs are in ``evoked``. Where the classes differ in eye movements, a
         response is measured in the epochs that have none.
+    evidence : float
+        The test's statistic, as a log likelihood ratio.
     is_placed : bool
         Whether the channels' places are known. If not, ``kind`` rests on time alone.
     """
@@ -102,6 +104,7 @@ class Detection:
     eyes: str = field(default="", repr=False)
     measured: Array | None = field(default=None, repr=False, compare=False)
     is_placed: bool = field(default=True, repr=False)
+    evidence: float = field(default=np.nan, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain types, for JSON."""
@@ -141,9 +144,9 @@ def detect_p300(
     model: Any = None,
     random_state: Seed = None,
 ) -> Detection:
-    """Test whether one person's targets carry a P300, with no training.
+    r"""Test whether one person's targets carry a P300, with no training.
 
-    This is no clinical or forensic test. See :doc:`/detect`.
+    This is not a clinical or forensic test. See :doc:`/detect`.
 
     Parameters
     ----------
@@ -154,7 +157,7 @@ def detect_p300(
     model : estimator | None
         A classifier that was fitted on *other* epochs, whose scores are then tested.
     random_state : int | numpy.random.Generator | None
-        The seed of the permutations. None is the same as 0.
+        The seed of the permutations. See :ref:`seeds`.
 
     Returns
     -------
@@ -164,6 +167,48 @@ def detect_p300(
     See Also
     --------
     find_attended : Which of several stimuli stood out.
+
+    Notes
+    -----
+    The EEG from 0.2 to 0.9 s is binned, clipped and whitened as in
+    :class:`P300Classifier`, with no labels. That gives its :math:`u_i`, :math:`w_i`,
+    :math:`d`, :math:`\Sigma_s`, :math:`e_0` and :math:`M`, for :math:`C` channels. If
+    the epochs' means vary twice as much as the samples within them, as without a
+    high-pass, each epoch first loses its mean.
+
+    The waves :math:`g` are Gaussians at the bins' times, with a standard deviation of
+    40 or 80 ms, and a latency from 275 to 650 ms in steps of 37.5 ms, within the epoch.
+    The *broad* maps :math:`b` are an even one, and Gaussians of 8 cm around FCz, CPz
+    and POz where every channel has a position. Under an average reference, each loses
+    its mean. They give the spatial filters :math:`f = W(\Sigma_s, e_0 / 2)^2 (b / d)`.
+    The :math:`C` *open* filters are the rows of :math:`W(\Sigma_s, e_0)`, so that any
+    map can be found.
+
+    The match :math:`w_i f^\top u_i M^2 g` is standardised over the epochs to
+    :math:`m_i`, which has no unit. With the labels :math:`y_i` of 0 and 1,
+
+    .. math::
+
+       Z_{fg} = \frac{\sum_i (y_i - \bar y)\, m_i}{\sqrt{\sum_i (y_i - \bar y)^2}}.
+
+    The statistic is a likelihood ratio, averaged over both halves of the family:
+
+    .. math::
+
+       \Lambda = \frac12 \operatorname*{mean}_{\text{broad } f,\, g}
+       e^{2.5 Z_{fg} - 2.5^2 / 2}
+       + \frac12 \operatorname*{mean}_g\, (1 + v)^{-C/2}
+       \exp\left(\frac{v}{2 (1 + v)} \sum_{\text{open } f} Z_{fg}^2\right),
+
+    with :math:`v = 20 / C^{0.75}`. The verdict's ``evidence`` is :math:`\log \Lambda`.
+    The p-value is the share of 1999 permutations and the true order that reach it. The
+    labels move in six stretches of time, which keeps the overlap of neighbours and the
+    rules of their order. :ref:`The wave is then named <naming>` by its time and place.
+
+    References
+    ----------
+    The test is this package's own. On permutation tests of EEG, see Maris and
+    Oostenveld [Maris2007]_.
 
     Examples
     --------
@@ -212,6 +257,7 @@ def detect_p300(
         response.eyes,
         response.measured,
         response.wave.is_placed,
+        float(evidence[0]),
     )
 
 

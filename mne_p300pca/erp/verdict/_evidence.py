@@ -59,7 +59,7 @@ class Evidence:
         binned -= levels * self._is_levelled
         training = TrainingSet(binned, size, signature.rate, self.times[0], Design())
         noise = training.noise
-        #: How much each epoch counts: a loud one less.
+        #: How much each epoch counts: a high-amplitude one less.
         self.weights = noise.trust
         # A small wave passes the soft clipping at about this slope.
         self._gain = training.gain * (1 - noise.X**2).mean(axis=(0, 2)).clip(min=0)

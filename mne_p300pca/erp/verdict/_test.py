@@ -7,7 +7,7 @@ from scipy.stats import norm, rankdata
 from sklearn.utils.validation import check_is_fitted
 
 from ...classifiers import P300Classifier, flash_scores
-from ...core import Array, Batch, Seed, time_order
+from ...core import Array, Batch, Seed, analysis_rng, time_order
 
 N_PERMUTATIONS = 1999
 #: The level at which a response counts as found.
@@ -28,7 +28,7 @@ def shuffles(order: Array, random_state: Seed) -> Array:
     stretches of the ``order`` recorded, and then all together by some random places.
     """
     count = len(order)
-    rng = np.random.default_rng(0 if random_state is None else random_state)
+    rng = analysis_rng(random_state)
     block_of = np.arange(count) // max(1, count // _N_BLOCKS)
     sources = np.empty((N_PERMUTATIONS + 1, count), np.int32)
     sources[0] = np.arange(count)

@@ -81,7 +81,7 @@ def evaluate_study(
     Returns
     -------
     pandas.DataFrame
-        A row for each person. One who fails, or whose recording is no plausible EEG,
+        A row for each person. One who fails, or whose recording is not plausible EEG,
         has the reason in ``error``.
 
     See Also

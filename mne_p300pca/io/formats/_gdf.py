@@ -53,7 +53,7 @@ def _check_sizes(file: IO[bytes], size: int) -> None:
     if not any(table):  # the table of events is optional
         return
     if len(table) < 8 or table[0] not in _EVENT_BYTES:
-        raise ValueError("what follows its samples is no table of events")
+        raise ValueError("what follows its samples is not a table of events")
     count = table[4:8] if version < 1.94 else table[1:4]
     n_events = int.from_bytes(count, "little")
     if end + len(table) + n_events * _EVENT_BYTES[table[0]] > size:

@@ -63,7 +63,9 @@ def read_other(path: Path, options: Options) -> Recording:
         said = " ".join(str(error.__cause__).split())
         known = path.suffix and "nsupported file type" not in said
         detail = f"MNE cannot open it either ({said[:200]})." if known else ""
-        raise UnsupportedError(detail or "It is no table of numbers either.") from error
+        raise UnsupportedError(
+            detail or "It is not a table of numbers either."
+        ) from error
     recording = Recording(raw, volts=(1e-6, 1.0, 1e-3))
     recording.format = f"{path.suffix} (through MNE)"
     return with_markers(recording, options)

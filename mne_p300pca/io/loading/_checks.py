@@ -101,14 +101,14 @@ def _tell(trials: Trials, code: ProblemCode, finding: str | None) -> None:
 
 
 def _drop_implausible(trials: Trials) -> None:
-    """Leave out a few epochs that are no EEG, and refuse a recording with many."""
+    """Leave out a few epochs that are not EEG, and refuse a recording with many."""
     data = read_input(trials.epochs).data
     is_bad = implausible(trials.epochs)
     if not is_bad.any():
         return
     size = 1e6 * np.median(data[is_bad][:200].std(axis=2))
     cause = (
-        f"{is_bad.sum()} of the {len(is_bad)} epochs are no plausible EEG, with a "
+        f"{is_bad.sum()} of the {len(is_bad)} epochs are not plausible EEG, with a "
         f"typical deviation of {size:.3g} µV"
     )
     if is_bad.mean() > MOST_BAD:

@@ -105,7 +105,7 @@ def _subtract_baseline(trials: Trials, settings: Settings) -> None:
     slack = 1 / epochs.info["sfreq"]
     if not epochs.tmin - slack <= start < stop <= epochs.tmax + slack:
         raise ValueError(
-            f"The baseline {start:g} to {stop:g} s is no stretch of epochs "
+            f"The baseline {start:g} to {stop:g} s is not a stretch of epochs "
             f"that run from {epochs.tmin:g} to {epochs.tmax:g} s. Set tmin=."
         )
     epochs.apply_baseline(tuple(settings.baseline), verbose="error")

@@ -65,7 +65,7 @@ def preprocessing_sentences(
         sentence(f"The {signal} was sampled at {{}}.", _rate),
         sentence("The analysis was of {}.", _chosen),
         sentence("The trials of {} were pooled.", _pooled, is_of_all=False),
-        sentence("{} no scalp EEG, and not averaged with it.", _others, False),
+        sentence("{} not scalp EEG, and not averaged with it.", _others, False),
         sentence("{} excluded.", _excluded, is_of_all=False),
         sentence("{} marked as bad, and not used.", _marked_bad, is_of_all=False),
         sentence("The continuous signal went through the function {}.", _prepared),

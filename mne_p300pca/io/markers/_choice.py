@@ -118,7 +118,7 @@ def _with_other_stimuli(
 def matches(markers: Sequence[Code], wanted: Markers, may_lack: bool = False) -> Array:
     """Tell which markers are among ``wanted``: by name, code or ``/`` tag."""
     hits = asked_for(markers, listed(wanted))
-    # The tag target also fits response/target, which is no stimulus.
+    # The tag target also fits response/target, which is not a stimulus.
     named = asked_for(markers, [name for name in listed(wanted) if is_response(name)])
     tagged = [n for n in set(markers) if is_response(n) and "/" in str(n)]
     by_tag = [n for n in listed(wanted) if isinstance(marker_code(n), str)]

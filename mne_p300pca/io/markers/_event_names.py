@@ -65,7 +65,7 @@ def names_in(table: pd.DataFrame, columns: list[str]) -> list[Code | None]:
     for row in zip(*(table[name].str.strip() for name in columns), strict=True):
         for cell in filter(ERROR_CELL.fullmatch, row):
             raise ValueError(
-                f"An event is {cell!r}, a spreadsheet's error: mend that cell."
+                f"An event is {cell!r}, a spreadsheet's error: fix that cell."
             )
         parts = dict.fromkeys(str(_code(cell)) for cell in row if cell not in _EMPTY)
         names.append(as_code("/".join(parts)) if parts else None)

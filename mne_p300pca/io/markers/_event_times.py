@@ -25,7 +25,7 @@ def read_numbers(cells: pd.Series, whole: bool = False) -> Array:
     wrong = ~(np.abs(values) < 1e19)
     if wrong.any():
         raise ValueError(
-            f"{cells[wrong].iloc[0][:40]!r} in {cells.name} is not a number: mend that "
+            f"{cells[wrong].iloc[0][:40]!r} in {cells.name} is not a number: fix that "
             "cell, or delete its row."
         )
     return values
@@ -100,7 +100,7 @@ def without_crop(
     if fits_with == fits_without:
         delay = seconds if counts_it else -seconds
         advice = (
-            f"delay={delay:g} mends that" if seconds <= 10 else "give them as onset"
+            f"delay={delay:g} fixes that" if seconds <= 10 else "give them as onset"
         )
         warn("timing", f"{said}. If they count from the other, {advice}.")
     else:

@@ -107,7 +107,7 @@ def _with_lines_apart(marks: Marks, follows: Array, recording: Recording) -> Mar
 
 
 def pulse_channels(recording: Recording, options: Options) -> Iterator[Marks]:
-    """Yield the markers of each channel that is no EEG, and holds pulses."""
+    """Yield the markers of each channel that is not EEG, and holds pulses."""
     raw = recording.signal
     for index, kind in enumerate(raw.get_channel_types()):
         if kind == "misc":

@@ -51,7 +51,7 @@ class Options:
     acquisition: str | int | None = None
     #: Whether the signal is wanted as it is, even if it is made of segments.
     needs_continuous: bool = False
-    #: Whether the file's own layout is wanted, and so must be sound.
+    #: Whether the file's own layout is wanted, and so must be valid.
     spells: bool = True
     #: Whether other files are read with it, which may hold the markers that it lacks.
     among_others: bool = False

@@ -63,7 +63,7 @@ class Marks:
     from_file: bool = False
     #: Which markers came while no EEG was recorded.
     lost: Array | None = None
-    #: What else the source holds, by the reason that it is no marker here.
+    #: What else the source holds, by the reason that it is not a marker here.
     skipped: dict[str, int] = field(default_factory=dict)
 
     def skip(self, reason: str, unwanted: Array) -> "Marks":
@@ -108,7 +108,7 @@ class Recording:
     #: The volts that one of the file's numbers was taken for; several if unsure.
     volts: tuple[float, ...] = (1e-6,)
     clock: Clock | None = None
-    #: Why a channel or column is no EEG, where the format tells.
+    #: Why a channel or column is not EEG, where the format tells.
     left_out: dict[str, str] = field(default_factory=dict)
     #: What the user calls each channel by number, if that is not its index.
     numbers: list[int] | None = None

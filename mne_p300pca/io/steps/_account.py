@@ -42,7 +42,7 @@ def account_for_flashes(
         tally.put_aside("without a label", len(marks.names))
     else:
         tally.used = int(flashes.keep.sum())
-        tally.put_aside("that are no flashes", len(marks.names) - tally.used)
+        tally.put_aside("that are not flashes", len(marks.names) - tally.used)
         tell_finding(found, _misspelled(marks, flashes))
 
 
@@ -58,7 +58,7 @@ def account_for_rejected(files: Sequence[ReadFile], runs: Array, kinds: Array) -
 
 
 def _misspelled(marks: Marks, flashes: Flashes) -> str | None:
-    """Name a marker that is no flash only because of a stray sign in its name."""
+    """Name a marker that is not a flash only because of a stray sign in its name."""
 
     def bare(name: Code) -> str:
         text = unicodedata.normalize("NFKC", str(name)).casefold()

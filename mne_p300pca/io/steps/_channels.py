@@ -164,7 +164,7 @@ def _set_types(
     reasons: dict[str, str],
     picked: list[str],
 ) -> None:
-    """Keep what is no EEG under another type: a saved model may still ask for it."""
+    """Keep what is not EEG under another type: a saved model may still ask for it."""
     kinds = dict(zip(signal.ch_names, signal.get_channel_types(), strict=True))
     signal.info["bads"] = [name for name in signal.info["bads"] if name not in picked]
     usable = data_channels(signal.info)

@@ -44,7 +44,7 @@ class Content:
         )
 
     def reason(self, best: "Content") -> str | None:
-        """Say why this is no EEG, beside the channel that is most like it."""
+        """Say why this is not EEG, beside the channel that is most like it."""
         if self.finite < best.finite / 2:
             return "mostly empty"
         if self.flat:

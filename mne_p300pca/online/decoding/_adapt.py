@@ -12,7 +12,7 @@ from ._drift import DelayTracker, WideEpoch
 from ._history import PastCharacter
 from ._refits import Refitter
 
-#: A character with fewer sound flashes than this teaches nothing.
+#: A character with fewer good flashes than this teaches nothing.
 _FEWEST_FLASHES = 4
 #: The characters that are scored again after a refit. Older ones are final.
 _RESCORED = 32

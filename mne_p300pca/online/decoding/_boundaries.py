@@ -87,7 +87,7 @@ class CharacterBoundaries:
                 warn(
                     "no_symbol",
                     f"No symbol after {speller.text!r}: the character ended with "
-                    f"{sound} sound flashes of {total}, too few to decide.",
+                    f"{sound} good flashes of {total}, too few to decide.",
                 )
             speller.reset()
         self.n_ended += total > 0

@@ -30,7 +30,7 @@ class SignalBuffer:
     """
 
     #: For each channel and sample, whether it is stuck or missing. None unless it
-    #: mends.
+    #: fixes.
     _dead: Array | None = None
     #: The samples before the filter. An earlier release kept none.
     _raw: Array | None = None
@@ -46,7 +46,7 @@ class SignalBuffer:
         self.step = int(signature.rate)
         size = signature.n_times + round(HISTORY * signature.rate) + self.step
         self._ring = np.zeros((signature.n_channels, size))
-        #: For each sample: sound, a kind of damage, or the index of a stuck channel.
+        #: For each sample: good, a kind of damage, or the index of a stuck channel.
         self._faults = np.full(size, _SOUND)
         if mends:
             self._dead = np.zeros(self._ring.shape, bool)

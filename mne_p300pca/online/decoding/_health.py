@@ -21,9 +21,9 @@ _JUDGED = 2.0
 #: A channel has failed if it does in so many of the last looks.
 _FAILED = 4
 _LOOKS = 5
-#: It has recovered after so many sound looks in a row.
+#: It has recovered after so many good looks in a row.
 _RECOVERED = 8
-#: After so many damaged looks in a row the signal is useless, until as many are sound.
+#: After so many damaged looks in a row the signal is useless, until as many are good.
 _USELESS = 3
 _MOSTLY_BAD = (
     "most channels are flat or noisy; check the electrodes, and that the unit is right"

@@ -67,7 +67,7 @@ class _Known(NamedTuple):
 class Refitter:
     """Refits in a thread, and judges which filter to use.
 
-    A search can succeed by luck, so its filter is on probation until characters that
+    A search can succeed by chance, so its filter is on probation until characters that
     came after it bear it out. Until then every refit starts anew.
     """
 

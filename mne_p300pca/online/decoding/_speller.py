@@ -115,7 +115,7 @@ class OnlineSpeller:
     interval : float
         The seconds from one slot of :meth:`next_flash` to the next.
     random_state : int | numpy.random.Generator | None
-        The seed of :meth:`next_flash`.
+        The seed of :meth:`next_flash`. See :ref:`seeds`.
     exclude : list of str | None
         Channels of the model to replace from the others. The stream need not have them.
     check_wiring : bool
@@ -131,7 +131,7 @@ class OnlineSpeller:
     filtered : array, shape (n_model_channels, n_samples)
         The samples of the last ``push`` after the filter, NaN where damaged.
     scores : collections.deque
-        ``(sample, code, probability)`` of the latest 4096 sound flashes.
+        ``(sample, code, probability)`` of the latest 4096 good flashes.
 
     See Also
     --------
@@ -467,7 +467,7 @@ class OnlineSpeller:
         Parameters
         ----------
         listener : callable | None
-            It gets what each sound flash lit, and its probability of being a target.
+            It gets what each good flash lit, and its probability of being a target.
             None goes back to spelling.
         """
         self.cancel()

@@ -28,7 +28,7 @@ class Columns:
     time: int | None = None
     counter: int | None = None
     signals: list[int] = field(default_factory=list)
-    #: Why a column is no EEG.
+    #: Why a column is not EEG.
     left_out: dict[str, str] = field(default_factory=dict)
 
 

@@ -225,9 +225,7 @@ def _counter_gaps(path: Path, counter: Array | None) -> Array:
 
 def _code(cell: str, dialect: Dialect) -> Code | None:
     if ERROR_CELL.fullmatch(cell):
-        raise ValueError(
-            f"A marker is {cell!r}, a spreadsheet's error: mend that cell."
-        )
+        raise ValueError(f"A marker is {cell!r}, a spreadsheet's error: fix that cell.")
     number = as_code(cell.replace(dialect.decimal, "."))
     if not isinstance(number, int) and NUMBER.fullmatch(cell):
         number = as_code(to_numbers(pd.Series([cell]), dialect.decimal)[0])
