@@ -17,6 +17,7 @@ from ..core import (
     check_choice,
     check_number,
     inverse_scale,
+    one_thread,
     type_gains,
 )
 from ._rotation import best_geomins, promax, varimax
@@ -213,6 +214,7 @@ class TemporalPCA(EpochsTransformer):
             [f"{c}_factor_{k}" for c in self.ch_names_ for k in factors], object
         )
 
+    @one_thread()  # threads slow down so many small products
     def _solutions(
         self,
         covariance: Array,

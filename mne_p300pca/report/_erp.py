@@ -125,7 +125,7 @@ def make_erp_report(
 def erp_page(study: ERPStudy, title: str = _TITLE, figures: str | None = None) -> Page:
     """Put the report together."""
     page = Page(title, figures)
-    page.text("Summary", [*people_lines(study), *result_lines(study)])
+    page.text("Summary", [*result_lines(study), *people_lines(study)])
     components = components_of(study)
     for name, own in components.items():
         page.prefix = f"{name}: " * bool(name)
@@ -215,9 +215,12 @@ def _add_effects(page: Page, study: ERPStudy) -> None:
 
 
 def _without_empty(table: pd.DataFrame) -> pd.DataFrame:
-    """Leave out the column of texts that nobody needs."""
-    texts = table.columns.intersection(["note", "reason", "warnings"])
-    return table.drop(columns=[n for n in texts if not table[n].fillna("").any()])
+    """Leave out the column of notes, if there are none."""
+    return (
+        table.drop(columns="note")
+        if "note" in table and not table["note"].any()
+        else table
+    )
 
 
 def _add_factors(page: Page, study: ERPStudy) -> None:
@@ -280,5 +283,5 @@ def _add_people(page: Page, study: ERPStudy) -> None:
     for name, heading in _DROPPED.items():
         if name in study.people and study.people[name].any():
             columns[name] = heading, "{}"
-    columns |= {"reason": ("Why left out", "{}"), "warnings": ("Warnings", "{}")}
-    page.frame("People and trials", _without_empty(study.people), columns)
+    page.frame("People and trials", study.people, columns)
+    page.remarks(study.people, {"reason": "Left out", "warnings": "Warning"})

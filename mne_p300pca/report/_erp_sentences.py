@@ -32,8 +32,8 @@ def people_lines(study: ERPStudy) -> list[str]:
     if len(warned):
         first = warned.iloc[0]
         lines.append(
-            f"{len(warned)} of them had warnings, which are in the table of people. "
-            f"Those of {first['person']}: {shorten(first['warnings'], 400)}"
+            f"{len(warned)} of them had warnings, which are in people.csv and the "
+            f"report. Those of {first['person']}: {shorten(first['warnings'], 400)}"
         )
     return [*lines, *study.advice]
 

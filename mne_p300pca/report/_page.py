@@ -80,6 +80,17 @@ class Page:
             title, [[heading for heading, _ in shown.values()], *cells], note, folded
         )
 
+    def remarks(self, people: pd.DataFrame, headings: Mapping[str, str]) -> None:
+        """Show some columns of long texts, which would not fit beside the figures."""
+        rows = [
+            (row["person"], heading, row[name])
+            for row in people.to_dict("records")
+            for name, heading in headings.items()
+            if isinstance(row.get(name), str) and row[name]
+        ]
+        if rows:
+            self.table("Warnings, and who was left out", rows, folded=len(rows) > 8)
+
     def figure(self, title: str, figure: Figure, caption: str) -> None:
         import matplotlib.pyplot as plt
 
@@ -141,8 +152,12 @@ class Page:
 
 def _td(text: str) -> str:
     """Let a long text break anywhere, so that a path in it widens no table."""
-    style = ' style="overflow-wrap: anywhere; min-width: 16em"' * (len(text) > 60)
-    return f"<td{style}>{html.escape(text)}</td>"
+    style = "overflow-wrap: anywhere; min-width: 16em" * (len(text) > 60)
+    return (
+        f'<td style="{style}">{html.escape(text)}</td>'
+        if style
+        else f"<td>{html.escape(text)}</td>"
+    )
 
 
 def _cell(value: Any, form: str) -> str:

@@ -118,6 +118,7 @@ def study_page(
         "not come from the eyes. The latency's spread is given "
         "only for a P300 whose single trials are strong enough to tell it.",
     )
+    page.remarks(study, {"error": "Left out", "warnings": "Warning"})
     add_artefacts(page, study)
     for column, name in (("error", "Set aside or failed"), ("warnings", "Warnings")):
         if len(told := study[study[column].notna() & (study[column] != "")]):

@@ -46,7 +46,8 @@ export function build(setup) {
       key.cell.append(element("span"));
       key.cell.classList.toggle("wide", isWord || [...text].length > 3);
       key.cell.classList.toggle("low", /^[.,]$/.test(text));
-      key.cell.classList.toggle("small", /^[.,'’\-:;]$/.test(text));
+      key.cell.classList.toggle("small", /^[.,'’\-]$/.test(text));
+      key.cell.classList.toggle("high", /^['’]$/.test(text));
       if (isWord) widths[column] = 2.6;
       keys.set(symbol, key);
       matrix.append(key.cell);
