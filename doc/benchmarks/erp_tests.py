@@ -28,7 +28,7 @@ from mne_p300pca.erp import MEASURES
 from mne_p300pca.erp._scoring import COLUMNS, Scoring
 from mne_p300pca.erp.averaging._average import Averaging
 from mne_p300pca.erp.study._clusters import cluster_table
-from mne_p300pca.erp.study._group import gather
+from mne_p300pca.erp.study._group import USUAL_LEAST, gather
 from mne_p300pca.erp.study._person import ERPRecord, measure_person
 from mne_p300pca.erp.study._plan import Plan, read_components, read_conditions
 from mne_p300pca.erp.study._tests import run_tests
@@ -41,7 +41,12 @@ WINDOW = (0.3, 0.6)
 #: What the level x has more, where an effect is planted: volts at the peak, and
 #: seconds.
 MORE, LATER = 2e-6, 0.02
-WAYS = {"The usual": Averaging(), "Regression, robust": Averaging(True, "robust")}
+#: Each way of averaging, and its limit of rejection.
+WAYS = {
+    "The defaults": (Averaging(), None),
+    "Reject at 200 µV": (Averaging(), 200e-6),
+    "Regression, robust": (Averaging(True, "robust"), None),
+}
 
 
 def plan_of(averaging):
@@ -51,7 +56,7 @@ def plan_of(averaging):
     return Plan(conditions, components, Behaviour(), averaging, None, False, 0)
 
 
-def _records(person, seeds, plan, effect):
+def _records(person, seeds, plan, reject, effect):
     """Return sham people from one real one, each with a P300 of their own."""
     runs = filtered([run[[0, 1, 2, -1]] for run in person.runs])
     records = []
@@ -68,14 +73,15 @@ def _records(person, seeds, plan, effect):
         source = {"epochs": as_epochs(data, NAMES, codes), "baseline": baseline}
         record = ERPRecord(str(seed))
         try:
-            measure_person(record, source, plan)
+            measure_person(record, source | {"reject": reject}, plan)
         except ValueError:  # it is set aside as damaged
             continue
-        records.append(record)
+        if min(record.n_trials) >= USUAL_LEAST:
+            records.append(record)
     return records
 
 
-def pool_of(plan, effect):
+def pool_of(plan, reject, effect):
     real = [p for p in people() if len(p.ch_names) > 2]
     real = [
         p for p in real if len(slots(p, np.random.default_rng(0))) > 4 * N_TRIALS + 5
@@ -83,7 +89,7 @@ def pool_of(plan, effect):
     size = count(16, 2)
     parts = Parallel(2)(
         delayed(quietly)(
-            _records, person, range(k * size, (k + 1) * size), plan, effect
+            _records, person, range(k * size, (k + 1) * size), plan, reject, effect
         )
         for k, person in enumerate(real)
     )
@@ -171,9 +177,9 @@ def false_alarms():
         "t, adjusted",
     ]
     rows = []
-    for way, averaging in WAYS.items():
+    for way, (averaging, reject) in WAYS.items():
         plan = plan_of(averaging)
-        pool = pool_of(plan, 0)
+        pool = pool_of(plan, reject, 0)
         for size in (12, 40):
             found = _in_two(
                 _alarms, count(420, 6), pool, plan, size, with_clusters=True
@@ -207,20 +213,32 @@ def planted_effects():
         "area_latency": (areas[0] - areas[1], "ms", 1e3),
     }
     rows = []
-    for way, averaging in WAYS.items():
+    for way, (averaging, reject) in WAYS.items():
         plan = plan_of(averaging)
-        found = pd.concat(_in_two(_estimates, count(200, 4), pool_of(plan, 1), plan))
+        found = pd.concat(
+            _in_two(_estimates, count(200, 4), pool_of(plan, reject, 1), plan)
+        )
         for measure, (truth, unit, factor) in truths.items():
             own = found[found["measure"] == measure]
+            given = percent(own["p_value"].notna())
+            own = own.dropna(subset="p_value")
             sizes = (f"{factor * x:.1f}" for x in (truth, own["estimate"].mean()))
             holds = (own["low"] <= truth) & (truth <= own["high"])
             title = f"{measure.replace('_', ' ').capitalize()}, {unit}"
             rows.append(
-                [way, title, *sizes, percent(holds), percent(own["p_value"] < 0.05)]
+                [
+                    way,
+                    title,
+                    given,
+                    *sizes,
+                    percent(holds),
+                    percent(own["p_value"] < 0.05),
+                ]
             )
     columns = [
         "Averaging",
         "Measure",
+        "Tested",
         "Planted",
         "Found",
         "In the interval",

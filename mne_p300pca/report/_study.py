@@ -28,6 +28,9 @@ _SHOWN = {
     "auc_across": ("AUC across people", "{:.3f}"),
     "accuracy_1": ("Right from 1 repetition", "{:.0%}"),
     "accuracy_5": ("Right from 5 repetitions", "{:.0%}"),
+}
+_P300 = {
+    "person": ("Person", "{}"),
     "p300_found": ("P300 found", "{}"),
     "p300_kind": ("Kind of wave", "{}"),
     "p300_p_value": ("p of a response", "{:.2g}"),
@@ -110,15 +113,15 @@ def study_page(
             "The same people and folds for each method. p is from Wilcoxon's "
             "signed-rank test, with Holm's correction over the pairs.",
         )
+    page.frame("People", study, _SHOWN)
     page.frame(
-        "People",
+        "Each person's P300",
         study,
-        _SHOWN,
+        _P300,
         "A response counts as a P300 only if it has a P300's time and place, and does "
         "not come from the eyes. The latency's spread is given "
         "only for a P300 whose single trials are strong enough to tell it.",
     )
-    page.remarks(study, {"error": "Left out", "warnings": "Warning"})
     add_artefacts(page, study)
     for column, name in (("error", "Set aside or failed"), ("warnings", "Warnings")):
         if len(told := study[study[column].notna() & (study[column] != "")]):

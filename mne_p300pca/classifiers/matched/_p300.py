@@ -95,8 +95,9 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
 
        z_i = \tanh \frac{x_i - m}{4 \cdot 1.4826\, d}, \qquad
        w_i = \min\left(1,
-       \frac{\operatorname{median}_j \lVert z_j \rVert^2}{\lVert z_i \rVert^2}\right),
-       \qquad u_i = z_i - \frac{\sum_j w_j z_j}{\sum_j w_j}.
+       \frac{\operatorname{median}_j \lVert z_j \rVert^2}{\lVert z_i \rVert^2}\right)
+
+       u_i = z_i - \frac{\sum_j w_j z_j}{\sum_j w_j}.
 
     The weights :math:`w_i` make high-amplitude epochs count less in training.
 
@@ -107,7 +108,8 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
 
     .. math::
 
-       \rho = \min\left(1, \frac{1 + v + p}{(N + 1)\, v}\right)^e, \qquad
+       \rho = \min\left(1, \frac{1 + v + p}{(N + 1)\, v}\right)^e
+
        W(\Sigma, e) = U \operatorname{diag}((1 - \rho) \lambda + \rho)^{-1/2} U^\top.
 
     In space, :math:`\Sigma_s = \sum_i w_i u_i u_i^\top` and
@@ -130,7 +132,8 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
     .. math::
 
        S D M \operatorname{diag}(\sqrt\pi) = A \operatorname{diag}(\sigma) V^\top,
-       \qquad r = \sigma / \sigma_1, \qquad
+       \qquad r = \sigma / \sigma_1
+
        G = A \operatorname{diag}(r \sigma) V^\top.
 
     Let :math:`q` be the sums of squares of the columns of :math:`G`, smoothed by a

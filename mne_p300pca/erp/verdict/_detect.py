@@ -195,9 +195,9 @@ def detect_p300(
 
     .. math::
 
-       \Lambda = \frac12 \operatorname*{mean}_{\text{broad } f,\, g}
-       e^{2.5 Z_{fg} - 2.5^2 / 2}
-       + \frac12 \operatorname*{mean}_g\, (1 + v)^{-C/2}
+       \Lambda = {} & \frac12 \operatorname*{mean}_{\text{broad } f,\, g}
+       e^{2.5 Z_{fg} - 2.5^2 / 2} \\
+       & + \frac12 \operatorname*{mean}_g\, (1 + v)^{-C/2}
        \exp\left(\frac{v}{2 (1 + v)} \sum_{\text{open } f} Z_{fg}^2\right),
 
     with :math:`v = 20 / C^{0.75}`. The verdict's ``evidence`` is :math:`\log \Lambda`.
