@@ -60,8 +60,11 @@ def _read(path: Path) -> dict[str, Any]:
         table = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ValueError(f"It is not TOML: {error}.") from error
-    if table.pop("format_version", _VERSION) != _VERSION:
-        raise ValueError("It is of a newer release: upgrade mne-p300pca.")
+    if (version := table.pop("format_version", _VERSION)) != _VERSION:
+        raise ValueError(
+            f"Its format_version is {version!r}, and this release reads {_VERSION}. "
+            "For a later one, upgrade mne-p300pca."
+        )
     options = {}
     for key, value in table.items():
         name = key.replace("-", "_")
