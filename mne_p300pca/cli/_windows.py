@@ -17,7 +17,7 @@ _FILE_LISTS = ("files", "train", "test", "events", "own_texts", "replay")
 _CTRL_C = 0
 #: Windows ends a process five seconds after its console was closed.
 _GRACE = 4.9
-#: Set once the console was closed, which looks like Ctrl-C but is no helper's wish.
+#: Set once the console was closed, which looks like Ctrl-C but nobody asked for.
 console_closed = threading.Event()
 
 

@@ -159,7 +159,7 @@ class JitterModel:
         self._spectrum = np.sqrt(gaussian_filter1d((slopes**2).sum(axis=0), 2))
         self._spectrum /= self._spectrum.sum() * strength.sum()
         self._least = 0.0
-        # A flat epoch is no precise one.
+        # A flat epoch is not a precise one.
         self._least = 0.3 * np.median(self._loudness(quiet))
 
     def _loudness(self, white: Array) -> Array:

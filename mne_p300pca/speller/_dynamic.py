@@ -582,7 +582,7 @@ class DynamicSpeller:
             warn("unusual_scores", _UNUSUAL)
 
     def _remember_level(self) -> None:
-        """Keep the scores of the open flashes that were no targets."""
+        """Keep the scores of the open flashes that were not targets."""
         probabilities, lit = self.selection.scores(len(self.layout.symbols))
         if len(lit):
             # Even if nobody seemed to attend: a weak response must not raise the level.

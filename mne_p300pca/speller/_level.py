@@ -142,7 +142,7 @@ def contrasts(ratios: Array, lit: Array, level: Level) -> Array:
 
 
 class RecentScores:
-    """The ratios of the last flashes that were no targets."""
+    """The ratios of the last flashes that were not targets."""
 
     def __init__(self) -> None:
         self._ratios = np.zeros(0)

@@ -194,7 +194,7 @@ def test_the_persons_language_and_own_words(learned, tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("[", "no JSON"),
+        ("[", "not JSON"),
         ('{"yes": "ja"}', "no text named 'yes'"),
         ('{"alarm": "Alarm!"}', "same braces"),
         ('{"key_yes": "No"}', "are the same"),

@@ -64,7 +64,7 @@ def test_the_page_loads_nothing_from_elsewhere(server):
     assert status == 200
     assert "default-src 'none'" in headers["Content-Security-Policy"]
     assert "photosensitive epilepsy" in text
-    assert "no medical device" in text
+    assert "not a medical device" in text
     for name, content in server._files.items():
         assert fetch(server.address + name)[0] == 200
         assert b"http" not in content.replace(SVG, b"")

@@ -190,7 +190,7 @@ def test_a_plan_redoes_the_analysis(lab, tmp_path, capsys):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("window = ", "no TOML"),
+        ("window = ", "not TOML"),
         ("format_version = 2", "upgrade"),
         ("overwrite = true", "cannot set overwrite"),
         ("prepare = 'os.system'", "cannot use --prepare"),

@@ -145,7 +145,7 @@ def test_who_is_left_out_and_why():
         "(2 y, 2 x)",
     ):
         assert part in study.methods
-    with pytest.warns(RuntimeWarning, match="p2: Set aside.*no plausible EEG"):
+    with pytest.warns(RuntimeWarning, match="p2: Set aside.*not plausible EEG"):
         p3.erp_study({name: people[name] for name in ("p2", "p7", "p8")}, ["a"])
 
 

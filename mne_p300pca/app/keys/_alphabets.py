@@ -80,7 +80,7 @@ def n_needed_signs(language: str | None) -> int:
 
 
 def capital_of(letter: str, language: str | None) -> str:
-    """Return a letter's capital, or the letter itself if that is no single one."""
+    """Return a letter's capital, or the letter itself if that is not a single one."""
     if language == "tr" and letter == "i":
         return "İ"
     return letter.upper() if len(letter.upper()) == 1 else letter

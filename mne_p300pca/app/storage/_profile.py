@@ -234,7 +234,7 @@ class Profile:
 
 def _field(document: Any, name: str, kind: type) -> Any:
     if not isinstance(document[name], kind):
-        raise TypeError(f"{name} is no {kind.__name__}")
+        raise TypeError(f"{name} is not a {kind.__name__}")
     return document[name]
 
 

@@ -129,7 +129,7 @@ def implausible_finding(is_implausible: Array) -> str | None:
     if not is_implausible.any():
         return None
     return (
-        f"{is_implausible.sum()} of the {len(is_implausible)} epochs are no plausible "
+        f"{is_implausible.sum()} of the {len(is_implausible)} epochs are not plausible "
         "EEG: they are flat, or vary by over 5 mV. No average should keep them: see "
         "reject=."
     )

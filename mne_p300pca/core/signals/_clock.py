@@ -48,7 +48,7 @@ class Jitter:
 
     #: From the lowest to the highest within a second.
     span: float
-    #: The least steps of the lowest and of the usual offset that are no chance.
+    #: The least steps of the lowest and of the usual offset that are beyond chance.
     floor: float
     level: float
 

@@ -78,7 +78,7 @@ def _variance(is_target: Array, auc: Array | float) -> Array:
 def _dependence(is_target: Array, scores: Array, folds: list[Array]) -> float:
     """Return how much the likeness of neighbours widens the variance (Bartlett 1935).
 
-    The ranks are taken less their class's mean, so that a response is no likeness.
+    The ranks are taken less their class's mean, so a response adds no similarity.
     """
     labels = []
     residuals = []

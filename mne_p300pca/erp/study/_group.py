@@ -107,7 +107,7 @@ def check_groups(groups: dict[str, str] | None, names: Iterable[str]) -> None:
 
 
 def shared_design(records: list[ERPRecord], conditions: Conditions) -> Design:
-    """Return the design. A level that only one person has is no part of it."""
+    """Return the design. A level that only one person has is not part of it."""
     read = [record.levels for record in records if record.error is None]
     levels = []
     for index in range(len(conditions.crossed)):

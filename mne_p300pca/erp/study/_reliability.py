@@ -29,7 +29,7 @@ def reliability_table(sample: StudyData, component: int) -> pd.DataFrame:
 
 
 def _reliability(halves: Array, groups: Array, n_trials: float) -> list[float]:
-    """Take people by 2 by splits. A difference between groups is no reliability."""
+    """Take people by 2 by splits. A difference between groups does not count."""
     first, second = (pd.DataFrame(halves[:, side]) for side in (0, 1))
     both = first.notna() & second.notna()
     first, second = (

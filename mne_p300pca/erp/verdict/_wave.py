@@ -22,7 +22,7 @@ from ...core import (
 
 #: Where the peak is looked for, in seconds.
 WINDOW = (0.25, 0.7)
-#: An earlier negative wave is the N200, which comes with a P300 and is no inverted one.
+#: An earlier negative wave is the N200, which comes with a P300: not an inverted one.
 _AFTER_N200 = 0.3
 #: A peak must be the top of its wave for so many seconds on either side.
 _TOP = 0.025

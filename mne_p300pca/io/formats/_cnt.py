@@ -50,7 +50,7 @@ def _stated_size(path: Path) -> str | None:
 def _apparent_size(path: Path) -> str:
     roughness = {}
     for size in ("int16", "int32"):
-        # The wrong size gives warnings and errors that are no fault of the file.
+        # The wrong size gives warnings and errors that are not the file's fault.
         with suppress(ValueError), collect_problems(silent=True):
             roughness[size] = _roughness(_load(path, size))
     return min(roughness, key=roughness.__getitem__, default="int16")

@@ -148,7 +148,7 @@ def _check_measured(trials: Trials, measured: list[str]) -> None:
     in_volts = set(measured) <= set(voltage_channels(epochs.info))
     if in_volts and (n_huge := huge_waves(waves).sum()):
         raise ValueError(
-            f"Set aside: at the measured channels, {n_huge} trials are no plausible "
+            f"Set aside: at the measured channels, {n_huge} trials are not plausible "
             "EEG. Drop them with reject=."
         )
     if flat_channels(epochs)[measured].all(axis=None):

@@ -124,8 +124,8 @@ def _set_aside(epochs: SliceableEpochs, externals: list[str], picks: Any) -> Non
         retype(epochs, dict.fromkeys(found, "misc"))
         warn(
             "input_ignored",
-            f"Took {', '.join(found)} for external inputs, and no scalp EEG. To use "
-            "them as EEG, name them in picks=.",
+            f"Took {', '.join(found)} for external inputs, and not for scalp EEG. To "
+            "use them as EEG, name them in picks=.",
             channels=found,
         )
 

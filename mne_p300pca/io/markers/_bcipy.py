@@ -12,7 +12,7 @@ _TRIGGER = re.compile(r"(\S+) +([a-z_]+) +(-?[\d.]+(?:e[-+]?\d+)?) *")
 
 
 def from_bcipy(lines: list[str], recording: Recording) -> Marks | None:
-    """Read the lines, or return None if they are no such triggers."""
+    """Read the lines, or return None if they are not such triggers."""
     found = [match for match in map(_TRIGGER.fullmatch, lines) if match]
     if not found or len(found) < len(lines):
         return None

@@ -25,7 +25,7 @@ from ...core import (
 
 MAX_CHANNELS = 4096
 
-#: Matches the markers that describe the signal, and the reason that they are no flash.
+#: Matches the markers that describe the signal, and why they are not flashes.
 STRUCTURE = re.compile(
     r"bad|edge|boundary|new segment|time 0(/|$)|dc correction", re.IGNORECASE
 )

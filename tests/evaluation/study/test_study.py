@@ -156,7 +156,7 @@ def test_epochs_damage_and_one_wave_in_a_row(tmp_path):
     assert rows["auc"]["sound"] == p3.evaluate(people["sound"], n_folds=2).auc
     assert "Left out: 3 of the 360 epochs" in rows["warnings"]["spike"]
     assert (
-        "Set aside: 110 of the 360 epochs are no plausible" in rows["error"]["damaged"]
+        "Set aside: 110 of the 360 epochs are not plausible" in rows["error"]["damaged"]
     )
     assert rows["p300_amplitude_uv"].max() < 20
     assert np.isnan(rows["latency_spread_ms"]["inverted"])
@@ -174,7 +174,7 @@ def test_epochs_damage_and_one_wave_in_a_row(tmp_path):
 def test_damaged_recordings_of_children(data):
     folder = data / "more-numbers"
     table = p3.evaluate_study({"a": folder / "Stankov_26_1_2015_12.vhdr"}, target=1)
-    assert "no plausible EEG" in table["error"][0]
+    assert "not plausible EEG" in table["error"][0]
     (found,) = p3.io.inspect(folder / "blastnice_20141023_21.vhdr")
     assert 5e-6 < found.amplitude < 20e-6
     assert "flat for about 54%" in str(found)

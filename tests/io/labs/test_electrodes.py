@@ -48,7 +48,7 @@ def test_an_external_input_is_not_in_the_average_reference(tmp_path, name):
     _, size, study = measured(saved(with_input(name), tmp_path), reference="average")
     assert size == WAVE * 3 / 8
     assert study.averages.ch_names == NAMES
-    assert f"{name} was no scalp EEG" in study.methods
+    assert f"{name} was not scalp EEG" in study.methods
 
 
 def test_the_users_epochs_are_treated_alike_and_not_changed():
