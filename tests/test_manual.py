@@ -17,7 +17,8 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("doc/*.rst"))]
 PAGES += sorted([*ROOT.glob("doc/reference/*.rst"), *ROOT.glob("doc/evidence/*.rst")])
 #: These go on until they are stopped, so only their options are checked.
 LIVE = ("type", "online", "replay")
-pytestmark = pytest.mark.filterwarnings("ignore")
+# An example that warns would teach the reader to overlook warnings.
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def blocks(page, language):
