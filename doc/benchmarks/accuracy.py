@@ -9,9 +9,9 @@ from dataclasses import replace
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from measure import save_figure, save_table
+from measure import count, save_figure, save_table, some
 from peers import peers
-from recordings import figures, held_out, iib, splits, subjects
+from recordings import figures, held_out, iib, little, splits, subjects
 from tables import RESULTS
 
 import mne_p300pca as p3
@@ -43,7 +43,7 @@ def compare(recordings):
             pairs, table[name] = splits(epochs, units, calibration), {}
             for method, estimator in contenders(epochs).items():
                 table[name][method], curve = figures(held_out(estimator, epochs, pairs))
-                if name == "IIb":
+                if name == count("IIb", "BCI2000 speller"):
                     characters.setdefault(method, []).append(f"{curve[1]:.1%}")
         table = pd.DataFrame(table).T
         table.loc["Mean"] = table.mean()
@@ -96,8 +96,9 @@ def ablate(recordings):
 
 
 def learning_curve():
-    epochs, sessions = iib()
-    character, sizes = epochs.metadata["character"].to_numpy(), (1, 2, 3, 6, 12)
+    epochs, sessions = little(*iib())
+    epochs.pick(some(epochs.ch_names, 8))
+    character, sizes = epochs.metadata["character"].to_numpy(), some((1, 2, 3, 6, 12))
     figure, axes = plt.subplots(figsize=(8, 3.8), layout="constrained")
     for method, estimator in contenders(epochs).items():
         if method == "EEGNet":  # fifteen more networks of 64 channels take too long
@@ -123,7 +124,7 @@ def learning_curve():
 
 
 if __name__ == "__main__":
-    everyone = list(subjects())
+    everyone = some(subjects())
     ablate(everyone)
     if "--ours" in sys.argv:
         compare_ours(everyone)

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from measure import save_table
+from measure import count, save_table
 from recordings import DATA
 from scipy import stats
 
@@ -25,7 +25,7 @@ PAPER = {
     5: (-13.97, -1.88, -0.90, 1.67, 2.34),
     10: (-20, -2.29, -0.81, -0.42, 0.70),
 }
-N_SEEDS = 20
+N_SEEDS = count(20, 1)
 low_pass = p3.LowPassFilter(sfreq=256).fit_transform
 
 

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from measure import save_table
+from measure import save_table, some
 from recordings import figures, held_out, iib, splits, wadsworth
 from scipy import stats
 from sklearn.metrics import roc_auc_score
@@ -172,7 +172,7 @@ def readings(epochs, signals, table):
 def sweep(unfiltered, sessions):
     filtered = iib()[0].pick(CHANNELS)
     pairs, table, rows = splits(filtered, sessions, "long"), unfiltered.metadata, []
-    for threshold in (0, 0.1, 0.2, 0.3, 0.4, 0.5):
+    for threshold in some((0, 0.1, 0.2, 0.3, 0.4, 0.5)):
         rows.append({"Threshold": f"{threshold:g}"})
         for name, rule in (
             ("SPR", p3.SPRPCA(threshold)),

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from faults import quietly
 from joblib import Parallel, delayed
-from measure import save_table
+from measure import N_JOBS, count, save_table, some
 from recordings import DATA
 from sklearn.metrics import roc_auc_score
 
@@ -20,8 +20,8 @@ from mne_p300pca.core import Band, CausalFilter, layout_of
 sys.path.append(str(Path(__file__).parents[2] / "tests"))
 from links import BOARDS, SimulatedLink  # noqa: E402
 
-FILES = ["bnci-2015-003/s7.mat", "bnci-2015-003/s8.mat", "bci2000/eeg3_1.dat"]
-LOSSES = (0, 0.01, 0.03)
+FILES = some(["bci2000/eeg3_1.dat", "bnci-2015-003/s7.mat", "bnci-2015-003/s8.mat"])
+LOSSES = count((0, 0.01, 0.03), [0.01])
 
 
 def scored(model, table, samples, places):
@@ -72,9 +72,11 @@ def through(name, file):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    jobs = (delayed(quietly)(through, name, file) for name in BOARDS for file in FILES)
+    jobs = (
+        delayed(quietly)(through, name, file) for name in some(BOARDS) for file in FILES
+    )
     columns = ["Board", "Loss", "error", "skipped", "cost"]
-    results = pd.DataFrame(sum(Parallel(2)(jobs), []), columns=columns)
+    results = pd.DataFrame(sum(Parallel(N_JOBS)(jobs), []), columns=columns)
     rows = [
         (
             name,

@@ -3,14 +3,13 @@
 Name some of the parts at the end of this file to run only those.
 """
 
-import sys
 import warnings
 
 import mne
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from measure import save_table
+from measure import N_JOBS, count, run_parts, save_table, some
 from planted import LATENCY, backgrounds, planted, sham
 from recordings import held_out_odds, spellers
 from scipy.special import expit
@@ -20,16 +19,18 @@ from mne_p300pca.classifiers import beats_chance
 from mne_p300pca.core import layout_of
 
 
-def draws(function, count, *args):
+def draws(function, n_draws, *args):
     """Return a row of figures for each seed."""
     people = backgrounds()
 
-    def some(seeds):
+    def rows_of(seeds):
         mne.set_log_level("error")
         warnings.simplefilter("ignore")
         return [function(people, seed, *args) for seed in seeds]
 
-    parts = Parallel(2)(delayed(some)(range(k, count, 2)) for k in (0, 1))
+    parts = Parallel(N_JOBS)(
+        delayed(rows_of)(range(k, count(n_draws), 2)) for k in (0, 1)
+    )
     return pd.DataFrame([row for part in parts for row in part if row]).astype(float)
 
 
@@ -67,15 +68,18 @@ def _sham_auc(people, seed, n):
 
 def auc_without_effect():
     rows = []
-    for n, count in (
-        (20, 600),
-        (50, 600),
-        (100, 600),
-        (300, 400),
-        (1000, 200),
-        (3000, 60),
+    for n, n_draws in some(
+        [
+            (20, 600),
+            (50, 600),
+            (100, 600),
+            (300, 400),
+            (1000, 200),
+            (3000, 60),
+        ],
+        3,
     ):
-        found = draws(_sham_auc, count, n)
+        found = draws(_sham_auc, n_draws, n)
         rows.append(
             {
                 "Flashes": n,
@@ -103,9 +107,11 @@ def _planted_auc(people, seed, n, microvolts):
 
 def auc_with_effect():
     rows = []
-    for n, count in ((20, 400), (100, 400), (300, 200), (1000, 100)):
+    for n, n_draws in count(
+        ((20, 400), (100, 400), (300, 200), (1000, 100)), [(100, 2)]
+    ):
         for microvolts in (4, 10):
-            found = draws(_planted_auc, count, n, microvolts)
+            found = draws(_planted_auc, n_draws, n, microvolts)
             truth = found.groupby("person")["auc"].transform("mean")
             inside = (found["low"] <= truth) & (truth <= found["high"])
             rows.append((n, microvolts, found["auc"].mean(), percent(inside)))
@@ -139,8 +145,10 @@ def _conditions(people, seed, n, added):
 def conditions():
     rows = []
     for added in (1, 0):
-        for n, count in ((20, 300), (40, 300), (120, 200), (600, 100), (2000, 100)):
-            found = draws(_conditions, count, n, added)
+        for n, n_draws in some(
+            ((20, 300), (40, 300), (120, 200), (600, 100), (2000, 100)), 2
+        ):
+            found = draws(_conditions, n_draws, n, added)
             means = (f"{found[name].mean():z.1f}" for name in ("µV", "ms"))
             inside = (percent(found[name]) for name in found.filter(like=" in"))
             planted_ = "5 µV, 30 ms" if added else "none"
@@ -164,7 +172,7 @@ def _spread(people, seed, n, jitter):
 def spreads():
     rows = []
     for jitter in (0, 20, 40):
-        for n in (20, 40, 120, 600):
+        for n in some((20, 40, 120, 600), 2):
             found = draws(_spread, 72, n, jitter / 1e3)["ms"]
             given = found.dropna()
             close = percent((given - jitter).abs() <= 10)
@@ -209,10 +217,5 @@ def confidence():
     save_table("calibration_confidence", rows[3:] + rows[:3], columns)
 
 
-PARTS = [auc_without_effect, auc_with_effect, conditions, spreads, confidence]
-
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    for part in PARTS:
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            part()
+    run_parts(auc_without_effect, auc_with_effect, conditions, spreads, confidence)

@@ -8,7 +8,7 @@ from unittest.mock import Mock, patch
 import mne
 import numpy as np
 import pandas as pd
-from measure import best_times, peak_bytes, save_table
+from measure import best_times, count, peak_bytes, save_table, some
 from recordings import DATA, figures, held_out, splits, subjects, thirds
 
 import mne_p300pca as p3
@@ -21,8 +21,8 @@ from mne_p300pca.core import (
 )
 from mne_p300pca.io.loading import _from_files, _load
 
-N_TRIALS = 4
-N_SHUFFLES = 10
+N_TRIALS = count(4, 1)
+N_SHUFFLES = count(10, 1)
 STRONG = "100 targets and an AUC of 0.8, or more"
 WEAK = "Weaker runs"
 
@@ -121,17 +121,18 @@ FAULTS = {
 
 
 def real_runs():
-    for pattern in (
+    patterns = [
         "bci2-iib/AAS01[01]*.mat",
         "wadsworth/*.dat",
         "bci2000/*.dat",
         "bnci-2015-003/*.mat",
         "bigp3bci/*Train*.edf",
         "gtec-speller/*.mat",
-    ):
+    ]
+    for pattern in count(patterns, ["gtec-speller/S1.mat"]):
         for path in sorted(DATA.glob(pattern)):
             yield run_of(path)
-    for path in sorted(DATA.glob("muse/*.csv")):
+    for path in some(sorted(DATA.glob("muse/*.csv"))):
         yield run_of(path, target=2)
     for name, digit in (("DoD_2015_04", 7), ("Dod_2015_03", 8)):
         yield run_of(DATA / f"guess-the-number/{name}.vhdr", target=digit)
@@ -188,7 +189,7 @@ def costs():
         ("IIb", "bci2-iib/AAS01[01]*.mat"),
         ("BNCI s6", "bnci*/s6.mat"),
     ):
-        paths = sorted(DATA.glob(pattern))
+        paths = some(sorted(DATA.glob(pattern)))
         checked, unchecked = best_times(
             partial(checked_run, paths), partial(unchecked_run, paths), repeats=5
         )
@@ -198,7 +199,9 @@ def costs():
                 checked / unchecked,
             )
         )
-    usual, large = (simulated_run(n_characters) for n_characters in (10, 100))
+    usual, large = (
+        simulated_run(n_characters) for n_characters in count((10, 100), (1, 2))
+    )
     seconds = best_times(usual.findings, large.findings)
     rows.append(("Time of the checks on ten times the EEG", seconds[1] / seconds[0]))
     memory = peak_bytes(large.findings) / peak_bytes(usual.findings)

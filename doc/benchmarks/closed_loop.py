@@ -8,6 +8,7 @@ from pathlib import Path
 
 import joblib
 import numpy as np
+from measure import count
 from recordings import DATA
 from typists import INTERVAL
 
@@ -33,7 +34,8 @@ NEIGHBOURS = {
 def messages(name="messages/messages.txt"):
     """Return some texts in capitals, with their letters and spaces only."""
     lines = (DATA / name).read_text().upper().replace("'", "").splitlines()
-    return ["_".join(re.findall("[A-Z]+", line)) for line in lines if line.strip()]
+    words = [re.findall("[A-Z]+", line) for line in lines if line.strip()]
+    return ["_".join(each) for each in count(words, [["I", "AM"]])]
 
 
 @cache

@@ -5,6 +5,7 @@ from functools import cache
 
 import mne
 import numpy as np
+from measure import count
 from recordings import BUTTONS, DATA, GTEC_NAMES, digits
 
 import mne_p300pca as p3
@@ -56,7 +57,7 @@ def _files():
 def people():
     """Return everyone who has room for 60 sham stimuli."""
     found = []
-    for name, paths, options in _files():
+    for name, paths, options in list(_files())[:: count(1, 12)]:
         raws = [_during_the_task(path, options) for path in sorted(paths)]
         own = data_channels(raws[0].info)
         names = list(dict.fromkeys([n for n in _WANTED if n in own] + own))

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 from andrews2008 import CHANNELS
-from measure import save_table
+from measure import save_table, some
 from recordings import splits, subjects
 from scipy import stats
 from sklearn.base import clone
@@ -72,6 +72,7 @@ def aucs(epochs, units):
         epochs = p3.ChannelPicker(CHANNELS).fit_transform(epochs)
     else:
         epochs = p3.ChannelPicker().fit_transform(epochs)
+    epochs.pick(some(epochs.ch_names, N_KEPT + 1))
     numbers = np.unique(units, return_inverse=True)[1]
     thirds = numbers * min(3, numbers.max() + 1) // (numbers.max() + 1)
     y = epochs.metadata["target"].to_numpy(bool)
@@ -87,7 +88,7 @@ def aucs(epochs, units):
                     .fit(epochs[train], y[train])
                     .decision_function(epochs[test]),
                 )
-                for train, test in splits(epochs, thirds, "long")
+                for train, test in some(splits(epochs, thirds, "long"))
             ]
         )
     return found
@@ -110,6 +111,6 @@ def row(method, control, people):
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", ".*(converge|kept no component)")
-    everyone = [aucs(epochs, units) for _, epochs, units in subjects()]
+    everyone = [aucs(epochs, units) for _, epochs, units in some(subjects())]
     columns = ["Method", "Control", "AUC", "Control's AUC", "Difference", "Better in"]
     save_table("controls", [row(*pair, everyone) for pair in PAIRS], columns)

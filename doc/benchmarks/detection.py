@@ -3,7 +3,6 @@
 Name some of the parts at the end of this file to run only those.
 """
 
-import sys
 import warnings
 
 import mne
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 from calibration import draws, percent
 from joblib import Parallel, delayed
-from measure import best_times, save_speed, save_table
+from measure import N_JOBS, best_times, count, run_parts, save_speed, save_table, some
 from peers import riemann
 from planted import planted
 from recordings import adults, bnci, buttons, children, digits, iib, spellers
@@ -37,7 +36,7 @@ def cluster_p(epochs, y):
     if data.shape[2] > 4 and has_position(eeg.info).all():
         adjacency = mne.channels.find_ch_adjacency(eeg.info, "eeg")[0]
     found = mne.stats.spatio_temporal_cluster_test(
-        [data[y], data[~y]], None, 500, 1, adjacency=adjacency, seed=0
+        [data[y], data[~y]], None, count(500, 20), 1, adjacency=adjacency, seed=0
     )
     return np.min(found[2], initial=1.0)
 
@@ -54,7 +53,9 @@ def p_values(epochs, y, rivals=True):
 
 
 def many(cases, rivals=True):
-    return np.array(Parallel(2)(delayed(p_values)(*case, rivals) for case in cases))
+    return np.array(
+        Parallel(N_JOBS)(delayed(p_values)(*case, rivals) for case in cases)
+    )
 
 
 def nine_children():
@@ -67,7 +68,7 @@ def nine_children():
             range(1, 10),
             key=lambda k: stats.ttest_ind(means[codes == k], means[codes != k])[0],
         )
-        cluster = min(range(1, 10), key=lambda k: cluster_p(epochs, codes == k))
+        cluster = min(some(range(1, 10)), key=lambda k: cluster_p(epochs, codes == k))
         sure = "yes" if table["attended"].iloc[0] else "no"
         found = p_values(epochs, codes == digit)
         rows.append(
@@ -107,7 +108,7 @@ def nine_children():
 def short_recordings():
     rows = []
     everyone = list(adults())
-    for size in (5, 10, 30):
+    for size in some((5, 10, 30)):
         cases = []
         for _, epochs, _ in everyone:
             y = epochs.metadata["target"].to_numpy(bool)
@@ -119,7 +120,7 @@ def short_recordings():
             (
                 size,
                 len(cases),
-                *map(percent, pd.DataFrame(many(cases) <= 0.05).T.to_numpy()),
+                *map(percent, pd.DataFrame(many(some(cases, 2)) <= 0.05).T.to_numpy()),
             )
         )
     save_table("detect_adults", rows, ["Targets", "Stretches", *TESTS])
@@ -182,14 +183,14 @@ def false_alarms():
         ("People at rest, with the order of other blocks", _idle(True)),
         ("Spellers with sham targets", _sham_spellers()),
     ):
-        found = pd.Series(many(cases, rivals=False)[:, 0] <= 0.05)
+        found = pd.Series(many(some(cases, 3), rivals=False)[:, 0] <= 0.05)
         rows.append((name, len(found), percent(found)))
-    rest = [buttons(person, "idle")[0] for person in ("p1", "p2", "p3", "p4")]
+    rest = [buttons(person, "idle")[0] for person in some(("p1", "p2", "p3", "p4"))]
     blocks = [
         e[f"character == {k}"] for e in rest for k in e.metadata["character"].unique()
     ]
     blocks += [e[~e.metadata["target"].to_numpy(bool)] for _, e in children()]
-    named = pd.Series(Parallel(2)(map(delayed(_named), blocks)))
+    named = pd.Series(Parallel(N_JOBS)(map(delayed(_named), some(blocks))))
     rows.append(
         (
             "find_attended names one, of stimuli that nobody attended",
@@ -211,14 +212,14 @@ def _reach(people, seed, n):
 
 def reach():
     rows = []
-    for n in (5, 20, 100):
+    for n in some((5, 20, 100)):
         found = draws(_reach, 120, n)
         rows.append((n, f"{found['µV'].median():.1f}", percent(found["found"])))
     save_table("detect_reach", rows, ["Targets", "Median size, µV", "Found"])
 
 
 def speed():
-    epochs = iib()[0][:2000]
+    epochs = iib()[0][: count(2000, 360)]
     ours, theirs = best_times(
         lambda: p3.detect_p300(epochs), lambda: p3.evaluate(epochs), repeats=3
     )
@@ -235,12 +236,14 @@ def speed():
 
 def across():
     sets = {
-        "BNCI": {name: bnci(name)[0] for name in ("s6", "s7", "s8")},
-        "Buttons": {name: buttons(name)[0] for name in ("p1", "p2", "p3", "p4")},
+        "BNCI": {name: bnci(name)[0] for name in some(("s6", "s7", "s8"), 2)},
+        "Buttons": {
+            name: buttons(name)[0] for name in some(("p1", "p2", "p3", "p4"), 2)
+        },
         "Children": dict(children()),
     }
     rows = []
-    for name, people in sets.items():
+    for name, people in list(sets.items())[count(0, -1) :]:
         n_channels = len(next(iter(people.values())).get_channel_types("eeg"))
         peer = riemann(n_channels, LogisticRegression(max_iter=1000))
         methods = {"P300Classifier": p3.P300Classifier(), "pyRiemann": peer}
@@ -255,10 +258,5 @@ def across():
     save_table("across_people", rows)
 
 
-PARTS = [nine_children, false_alarms, short_recordings, reach, across, speed]
-
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    for part in PARTS:
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            part()
+    run_parts(nine_children, false_alarms, short_recordings, reach, across, speed)

@@ -3,16 +3,22 @@
 Name some of the parts at the end of this file to run only those.
 """
 
-import sys
 import tempfile
 import time
-import warnings
 from pathlib import Path
 
 import mne
 import numpy as np
 from calibration import draws, percent
-from measure import best_times, peak_bytes, save_speed, save_table
+from measure import (
+    best_times,
+    count,
+    peak_bytes,
+    run_parts,
+    save_speed,
+    save_table,
+    some,
+)
 from planted import LATENCY, planted
 from recordings import DATA
 from scipy.interpolate import CubicSpline
@@ -34,7 +40,7 @@ def _measured(people, seed, n):
 
 def errors():
     rows = []
-    for n in (10, 20, 50, 200):
+    for n in some((10, 20, 50, 200)):
         found = draws(_measured, 1000, n)
         scatter = (found - found.groupby("person").transform("mean")).std()
         ratios = [
@@ -47,7 +53,7 @@ def errors():
 
 def _reliable(people, seed, n):
     rng = np.random.default_rng([seed, 3])
-    sizes = rng.normal(10, 4, 24)
+    sizes = rng.normal(10, 4, count(24, 6))
     twice = [
         {
             k: planted(people[0], n, size, rng.integers(2**31))
@@ -63,7 +69,7 @@ def _reliable(people, seed, n):
 
 def reliability():
     rows = []
-    for n in (10, 30, 100):
+    for n in some((10, 30, 100)):
         found = draws(_reliable, 100, n)
         truth = found["retest"].mean()
         inside = percent((found["low"] <= truth) & (truth <= found["high"]))
@@ -82,7 +88,7 @@ def factors():
     theirs = loadmat(folder / "rotfit_ad23_geomin0.01.mat", simplify_cells=True)
     published = (theirs["loadings"] * theirs["varSD"][:, None]).T[:5]
     rows = []
-    for rotation in ("geomin", "promax", "varimax"):
+    for rotation in count(("geomin", "promax", "varimax"), ["promax"]):
         start = time.process_time()
         pca = p3.TemporalPCA(rotation=rotation).fit(
             epochs, groups=np.tile(range(32), 2)
@@ -117,7 +123,7 @@ def factors_by_samples():
     data = np.concatenate([mne.read_epochs_eeglab(path).get_data() for path in paths])
     spline = CubicSpline(np.linspace(0, 1, data.shape[2]), data, axis=2)
     rows = []
-    for n_times in (100, 300, 1000):
+    for n_times in count((100, 300, 1000), [20]):
         start = time.process_time()
         with one_thread():
             pca = p3.TemporalPCA().fit(spline(np.linspace(0, 1, n_times)))
@@ -136,7 +142,7 @@ def table_five():
         "SER": p3.SERPCA(),
     }
     rows = []
-    for name, rule in rules.items():
+    for name, rule in some(rules.items(), 2):
         study = p3.erp_study(
             DATA / "uci-eeg",
             ["S2 match", "S2 nomatch"],
@@ -167,13 +173,15 @@ def table_five():
 
 def cost():
     with tempfile.TemporaryDirectory() as name:
-        people = {f"p{seed}": Path(name) / f"p{seed}_raw.fif" for seed in range(40)}
+        people = {
+            f"p{seed}": Path(name) / f"p{seed}_raw.fif" for seed in range(count(40, 3))
+        }
         for seed, path in enumerate(people.values()):
             p3.simulate_speller_raw("HI", random_state=seed).save(path)
 
         def study(size):
-            some = dict(list(people.items())[:size])
-            return p3.erp_study(some, ["target", "nontarget"], picks="Pz")
+            first = dict(list(people.items())[:size])
+            return p3.erp_study(first, ["target", "nontarget"], picks="Pz")
 
         study(2)
         few, many = best_times(lambda: study(10), lambda: study(40), repeats=2)
@@ -187,10 +195,5 @@ def cost():
     save_speed("speed_erp", rows)
 
 
-PARTS = [errors, factors, factors_by_samples, table_five, cost, reliability]
-
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    for part in PARTS:
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            part()
+    run_parts(errors, factors, factors_by_samples, table_five, cost, reliability)

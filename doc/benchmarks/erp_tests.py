@@ -22,7 +22,7 @@ from continuous import (
 )
 from faults import quietly
 from joblib import Parallel, delayed
-from measure import count, run_parts, save_table
+from measure import N_JOBS, count, run_parts, save_table, some
 
 from mne_p300pca.erp import MEASURES
 from mne_p300pca.erp._scoring import COLUMNS, Scoring
@@ -86,8 +86,8 @@ def pool_of(plan, reject, effect):
     real = [
         p for p in real if len(slots(p, np.random.default_rng(0))) > 4 * N_TRIALS + 5
     ]
-    size = count(16, 2)
-    parts = Parallel(2)(
+    size = count(16, 8)
+    parts = Parallel(N_JOBS)(
         delayed(quietly)(
             _records, person, range(k * size, (k + 1) * size), plan, reject, effect
         )
@@ -164,7 +164,7 @@ def _in_two(function, n_draws, *arguments, **keywords):
         )
         for k in (0, 1)
     )
-    return [row for part in Parallel(2)(jobs) for row in part]
+    return [row for part in Parallel(N_JOBS)(jobs) for row in part]
 
 
 def false_alarms():
@@ -180,9 +180,9 @@ def false_alarms():
     for way, (averaging, reject) in WAYS.items():
         plan = plan_of(averaging)
         pool = pool_of(plan, reject, 0)
-        for size in (12, 40):
+        for size in some((12, 40)):
             found = _in_two(
-                _alarms, count(420, 6), pool, plan, size, with_clusters=True
+                _alarms, count(420, 3), pool, plan, size, with_clusters=True
             )
             table = pd.DataFrame(found, columns=["measure", "test", "p"]).dropna()
             for measure in (*MEASURES, "clusters"):
@@ -196,7 +196,9 @@ def false_alarms():
 
 
 def _estimates(pool, plan, seeds):
-    studies = (_drawn(pool, 24, np.random.default_rng(s), False) for s in seeds)
+    studies = (
+        _drawn(pool, count(24, 12), np.random.default_rng(s), False) for s in seeds
+    )
     return [_tests(data, plan).contrasts.query("effect == 'A'") for data in studies]
 
 
@@ -216,7 +218,7 @@ def planted_effects():
     for way, (averaging, reject) in WAYS.items():
         plan = plan_of(averaging)
         found = pd.concat(
-            _in_two(_estimates, count(200, 4), pool_of(plan, reject, 1), plan)
+            _in_two(_estimates, count(200), pool_of(plan, reject, 1), plan)
         )
         for measure, (truth, unit, factor) in truths.items():
             own = found[found["measure"] == measure]

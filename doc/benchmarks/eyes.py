@@ -3,16 +3,14 @@
 Name some of the parts at the end of this file to run only those.
 """
 
-import sys
 import tempfile
-import warnings
 
 import numpy as np
 import pandas as pd
 from blinks import LATENCY, recording, session
 from faults import quietly
 from joblib import Parallel, delayed
-from measure import save_table
+from measure import N_JOBS, count, run_parts, save_table, some
 from recordings import DATA, adults, children, iib, wadsworth
 
 import mne_p300pca as p3
@@ -28,10 +26,10 @@ def flashes(raw, **options):
         return p3.read_flashes(f"{folder}/run_raw.fif", verbose="error", **options)
 
 
-def many(function, count, *arguments):
-    seeds = range(FIRST_SEED, FIRST_SEED + count)
+def many(function, n_draws, *arguments):
+    seeds = range(FIRST_SEED, FIRST_SEED + count(n_draws, 1))
     jobs = (delayed(quietly)(function, seed, *arguments) for seed in seeds)
-    return pd.DataFrame(Parallel(2)(jobs))
+    return pd.DataFrame(Parallel(N_JOBS)(jobs))
 
 
 def _verdict(seed, microvolts, share, channels):
@@ -92,7 +90,7 @@ def _correction(seed, method):
 
 def corrections():
     rows = []
-    for method in (None, "ica", "regression"):
+    for method in count((None, "ica", "regression"), ["regression"]):
         mean = many(_correction, 20, method).mean()
         kept, gone = mean["kept"] / mean["wave"], 1 - mean["left"] / mean["blink"]
         shares = mean["alone"] / mean["wave"], kept, gone
@@ -112,7 +110,7 @@ def interpolation():
         return raw
 
     rows = []
-    for name, read in (("IIb", iib), ("wadsworth", wadsworth)):
+    for name, read in some([("IIb", iib), ("wadsworth", wadsworth)]):
         real = _difference(read()[0], "Pz")
         rebuilt = _difference(read(prepare=without_pz, interpolate=True)[0], "Pz")
         rows.append([name, 1e6 * real, 1e6 * rebuilt, f"{rebuilt / real:.0%}"])
@@ -121,7 +119,7 @@ def interpolation():
 
 
 def _left_and_right():
-    for folder in sorted(DATA.glob("cueing/sub-*")):
+    for folder in some(sorted(DATA.glob("cueing/sub-*"))):
         files = sorted(folder.rglob("*.vhdr"))
         yield p3.read_flashes(
             files, marker_column="side", target="left", nontarget="right"
@@ -150,10 +148,5 @@ def real_people():
     save_table("eyes_people", rows, ["Recordings", "Number", "Found", *KINDS])
 
 
-PARTS = [verdicts, corrections, interpolation, real_people]
-
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    for part in PARTS:
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            part()
+    run_parts(verdicts, corrections, interpolation, real_people)

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from measure import best_times, save_table
+from measure import N_JOBS, best_times, count, save_table, some
 from recordings import BUTTONS, DATA, iib, splits, subjects
 from sklearn.metrics import roc_auc_score
 
@@ -66,14 +66,14 @@ def offline(epochs, units):
         )
         row[f"The worst {kind} channel"] = min(aucs)
         row[f"Two {kind} channels"] = np.mean(each(model, kind, size=2))
-    some = range(0, n_channels, max(1, n_channels // 4))
+    few = range(0, n_channels, max(1, n_channels // 4))
     row["Trained without one channel"] = np.mean(
-        [auc(fit(np.delete(known, c, 1)), np.delete(new, c, 1)) for c in some]
+        [auc(fit(np.delete(known, c, 1)), np.delete(new, c, 1)) for c in few]
     )
     for name, start in (("all", 0), ("half", 0.5), ("a quarter", 0.75)):
         first = round(start * len(known))
         row[f"Trained with it noisy in {name}"] = np.mean(
-            [auc(fit(spoiled(known, [c], "noisy", rng, first)), new) for c in some]
+            [auc(fit(spoiled(known, [c], "noisy", rng, first)), new) for c in few]
         )
     return "8 channels or more" if n_channels >= 8 else "3 or 4 channels", row
 
@@ -85,8 +85,11 @@ def quietly(function, *arguments):
 
 
 def channels():
-    jobs = (delayed(quietly)(offline, epochs, units) for _, epochs, units in subjects())
-    groups, rows = zip(*Parallel(2)(jobs), strict=True)
+    jobs = (
+        delayed(quietly)(offline, epochs, units)
+        for _, epochs, units in some(subjects())
+    )
+    groups, rows = zip(*Parallel(N_JOBS)(jobs), strict=True)
     table = pd.DataFrame(rows).groupby(list(groups), sort=False).mean().T
     save_table("faults_channels", table.reset_index(names="Mean AUC"))
 
@@ -95,7 +98,7 @@ def cost():
     """Time scoring with the repair, over scoring without."""
     rows = []
     few = p3.read_flashes(DATA / "bnci-2015-003/s8.mat")
-    for name, epochs in (("8 channels", few), ("64 channels", iib()[0])):
+    for name, epochs in some([("8 channels", few), ("64 channels", iib()[0])]):
         data = read_input(epochs).data
         y = epochs.metadata["target"]
         models = [kind().fit(data, y) for kind in (p3.P300Classifier, Unrepaired)]
@@ -113,7 +116,11 @@ def cost():
 
 
 def sessions():
-    """Yield each person's files, their options, and any file of idle blocks."""
+    """Return each person's files, their options, and any file of idle blocks."""
+    return list(_sessions())[count(0, -1) :]
+
+
+def _sessions():
     yield sorted(DATA.glob("bci2-iib/AAS01[01]*.mat")), {}, None
     yield sorted(DATA.glob("wadsworth/*.dat"))[:4], {}, None
     yield [DATA / "bci2000/eeg3_1.dat"], {}, None
@@ -196,7 +203,7 @@ def live(paths, options, idle, replayed):
     table["sample"] -= first
     truth = table.groupby("character")["attended"].first().tolist()
     rows = []
-    for fault in FAULTS:
+    for fault in some(FAULTS):
         chosen, delay = replay(model, data[:, first:end], table, fault)
         right = sum(chosen.get(k) == symbol for k, symbol in enumerate(truth))
         row = {"Fault": fault, "right": right, "characters": len(truth)}
@@ -221,7 +228,7 @@ def streams():
         for session in sessions()
         for replayed in ("second", "first")
     )
-    table = pd.DataFrame(sum(Parallel(2)(jobs), []))
+    table = pd.DataFrame(sum(Parallel(N_JOBS)(jobs), []))
     rows = []
     for fault, part in table.groupby("Fault", sort=False):
         total = part.sum(numeric_only=True)

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from measure import save_table
+from measure import N_JOBS, save_table, some
 from recordings import children, every_speller
 from sklearn.metrics import roc_auc_score
 
@@ -49,7 +49,7 @@ def cases():
         splits = [(a, b) for a, b in splits if y[a].sum() >= 2 and y[b].any()]
         yield "9 children", (epochs.get_data("eeg"), y, epochs.info["sfreq"], splits)
     rng = np.random.default_rng(0)
-    for _, epochs, _ in every_speller():
+    for _, epochs, _ in some(every_speller()):
         y = epochs.metadata["target"].to_numpy(bool)
         names = epochs.copy().pick("eeg").ch_names
         rows = np.arange(len(y))
@@ -69,7 +69,7 @@ def cases():
 if __name__ == "__main__":
     groups, arguments = zip(*cases(), strict=True)
     found = pd.DataFrame(
-        Parallel(2)(delayed(aucs)(*a) for a in arguments), list(groups)
+        Parallel(N_JOBS)(delayed(aucs)(*a) for a in arguments), list(groups)
     )
     table = found.groupby(level=0, sort=False).mean().T
     save_table("few_channels", table.reset_index(names="Rule"))

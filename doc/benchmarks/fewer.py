@@ -22,7 +22,7 @@ from continuous import (
 )
 from faults import quietly
 from joblib import Parallel, delayed
-from measure import best_times, count, run_parts, save_speed, save_table
+from measure import N_JOBS, best_times, count, run_parts, save_speed, save_table, some
 from recordings import children, iib
 from scipy import stats
 
@@ -123,7 +123,7 @@ def _ways(person, places):
 def _gains(person):
     """Return how many times the trials the usual way needs, for each way's error."""
     rng = np.random.default_rng(1)
-    places = slots(person, rng)[:250]
+    places = slots(person, rng)[: count(250, 60)]
     ways, wave = _ways(person, places)
     draws = [
         rng.permutation(len(places))[:60].reshape(2, -1) for _ in range(count(150, 4))
@@ -147,8 +147,8 @@ def _gains(person):
 
 
 def gains():
-    everyone = people()[:: count(1, 18)]
-    parts = Parallel(2)(delayed(quietly)(_gains, person) for person in everyone)
+    everyone = people()
+    parts = Parallel(N_JOBS)(delayed(quietly)(_gains, person) for person in everyone)
     columns = ["way", "person", "gain", "latency", "kept"]
     table = pd.DataFrame([row for part in parts for row in part], columns=columns)
     print(table.query("way == 'Both'").round(2).to_string())
@@ -218,9 +218,9 @@ def _many(sizes, waves_of, n_draws):
     rng = np.random.default_rng(0)
     enough = [p for p in people() if len(slots(p, rng)) >= sum(sizes) + 5]
     each = -(-n_draws // len(enough))
-    parts = Parallel(2)(
+    parts = Parallel(N_JOBS)(
         delayed(quietly)(_planted_draws, person, each, sizes, waves_of)
-        for person in enough[:: count(1, 18)]
+        for person in some(enough)
     )
     return pd.DataFrame([row for part in parts for row in part])
 
@@ -238,7 +238,7 @@ def bias():
     for name, sizes, waves_of in (
         ("The same in each trial", (10, 10), _waves()),
         ("The same in each trial", (30, 30), _waves()),
-        ("The same in each trial", (200, 200), _waves()),
+        ("The same in each trial", count((200, 200), (40, 40)), _waves()),
         ("The same in each trial", (12, 60), _waves()),
         ("Amplitudes vary as much as their mean", (30, 30), _waves(varies=True)),
         ("The same, around 15 µV", (30, 30), _waves(15e-6, varies=True)),
@@ -303,7 +303,8 @@ def real_effects():
 
 def cost():
     epochs = iib(l_freq=0.1, h_freq=30, tmin=-0.2)[0]
-    parts = {k: epochs[k * 1000 : (k + 1) * 1000] for k in range(4)}
+    size = count(1000, 100)
+    parts = {k: epochs[k * size : (k + 1) * size] for k in range(4)}
 
     def one(**way):
         return lambda: p3.measure_erp(epochs, picks="Pz", by="target", **way)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 from closed_loop import LAG, PAUSE, messages
-from measure import save_table
+from measure import count, save_table, some
 from typists import INTERVAL, Effects, Typist, people
 
 from mne_p300pca.app import Profile
@@ -23,7 +23,7 @@ from mne_p300pca.speller import WAKE, RecentScores
 sys.path.append(str(Path(__file__).parents[2] / "tests"))
 from pages import Desk  # noqa: E402
 
-HOURS_ASLEEP = 10
+HOURS_ASLEEP = count(10, 0.02)
 
 
 def asleep(typist, attends, limit, rng):
@@ -77,7 +77,7 @@ def sleep():
             left -= seconds
             n_questions += asked
             n_woken += woke
-        waking = [asleep(typist, True, 600, rng)[0] for _ in range(40)]
+        waking = [asleep(typist, True, 600, rng)[0] for _ in range(count(40))]
         rows.append(
             (
                 person.name,
@@ -134,8 +134,8 @@ def a_long_day(folder):
         desk.states = deque(desk.states, maxlen=1)
         desk.published = deque(maxlen=1)
         desk.say("start")
-        for hour in range(1, 9):
-            for _ in range(12):
+        for hour in some(range(1, 9)):
+            for _ in range(count(12, 1)):
                 seconds = rng.uniform(2, 90)
                 desk.run(300 - seconds)
                 with_fault(

@@ -6,7 +6,7 @@ import mne
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from measure import save_table
+from measure import N_JOBS, count, save_table, some
 from recordings import (
     every_speller,
     figures,
@@ -18,7 +18,7 @@ from replays import AdaptingSpeller, attempts, replay
 
 import mne_p300pca as p3
 
-N_SHUFFLES = 10
+N_SHUFFLES = count(10, 1)
 
 
 def save_people(name, rows, forms):
@@ -31,7 +31,9 @@ def save_people(name, rows, forms):
 
 
 def for_each(function, people):
-    return Parallel(2)(delayed(function)(name, epochs) for name, epochs, _ in people)
+    return Parallel(N_JOBS)(
+        delayed(function)(name, epochs) for name, epochs, _ in some(people)
+    )
 
 
 def filters():
@@ -69,9 +71,9 @@ def no_labels(name, epochs):
     shuffled = [fit_blind(epochs, whole[:5], rng)[1] for _ in range(N_SHUFFLES)]
     early = epochs.metadata["repetition"].to_numpy()
     harder = [
-        fit_blind(epochs, [rows[early[rows] < count] for rows in whole[at : at + size]])
+        fit_blind(epochs, [rows[early[rows] < n] for rows in whole[at : at + size]])
         for size in (3, 5)
-        for count in (2, 4, 15)
+        for n in some((2, 4, 15))
         for at in range(0, len(whole) - size + 1, size)
     ]
     row = {"Characters": len(whole[:5]), "Right": right, "Called reliable": reliable}

@@ -5,6 +5,7 @@ import sys
 import time
 import tracemalloc
 import warnings
+from itertools import islice
 
 import matplotlib.pyplot as plt
 import mne
@@ -13,14 +14,21 @@ import pandas as pd
 from tables import RESULTS, update_pages
 
 mne.set_log_level("error")
-#: A quick run only shows that a script still works: it has little data, and saves
-#: nothing.
+#: A quick run shows that a script still works, and still makes the columns of its saved
+#: tables. It has little data, and saves nothing.
 QUICK = bool(os.environ.get("MNE_P300PCA_QUICK"))
+#: Starting workers would take most of a quick run.
+N_JOBS = 1 if QUICK else 2
 
 
 def count(usual, quick=2):
-    """Return a number of draws, or of anything else that a quick run has fewer of."""
+    """Return a number of draws, or anything else that a quick run has less of."""
     return quick if QUICK else usual
+
+
+def some(items, n=1):
+    """Return a list of the items, or of the first ``n`` in a quick run."""
+    return list(islice(items, count(None, n)))
 
 
 def run_parts(*parts):
@@ -36,9 +44,14 @@ def run_parts(*parts):
 def save_table(name, rows, columns=None):
     """Write rows, which are dicts unless ``columns`` are given."""
     table = pd.DataFrame(rows, columns=columns)
+    path = RESULTS / f"{name}.csv"
     if not QUICK:
-        table.to_csv(RESULTS / f"{name}.csv", index=False, float_format="%.3f")
+        table.to_csv(path, index=False, float_format="%.3f")
         update_pages()
+    elif (
+        path.read_text("utf-8").splitlines()[0] != table[:0].to_csv(index=False).strip()
+    ):
+        sys.exit(f"{path.name} lacks the columns {list(table)}. Measure it again.")
     print(f"\n{name}\n{table.to_string(index=False, float_format='%.3f')}", flush=True)
 
 

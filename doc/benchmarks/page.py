@@ -10,7 +10,7 @@ import mne
 import numpy as np
 from closed_loop import MODEL
 from learning import save_people
-from measure import save_table
+from measure import count, save_table
 from playwright.sync_api import expect, sync_playwright
 from recordings import every_speller, figures, held_out, splits
 
@@ -28,7 +28,9 @@ from mne_p300pca.app import (
 from mne_p300pca.app.keys._keyboard import COMMAND_KEYS
 from mne_p300pca.app.sources._person import SimulatedPerson
 
-FRAME, N_DRAWS, TEXT = 1 / 60, 3, "CAN YOU PLEASE TURN OFF THE LIGHT"
+FRAME = 1 / 60
+N_DRAWS = count(3, 1)
+TEXT = count("CAN YOU PLEASE TURN OFF THE LIGHT", "C")
 #: Notes the time of the frame that begins when a flash has been drawn.
 WATCH = """
 window.frames_of_flashes = [];

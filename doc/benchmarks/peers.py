@@ -1,6 +1,7 @@
 """The classifiers that P300Classifier is compared with."""
 
 import numpy as np
+from measure import count
 from pyriemann.estimation import XdawnCovariances
 from pyriemann.tangentspace import TangentSpace
 from scipy.linalg import solve
@@ -74,6 +75,8 @@ def peers(sfreq, n_channels):
         "pyRiemann, RBF SVM": riemann(n_channels, svm("rbf")),
         "shrinkage LDA": binned(20, FunctionTransformer(flatten), lda),
         "Toeplitz LDA": binned(40, ToeplitzLDA()),
-        "EEGNet": make_pipeline(p3.EpochsToArray(), EEGNetClassifier(sfreq)),
+        "EEGNet": make_pipeline(
+            p3.EpochsToArray(), EEGNetClassifier(sfreq, count(400, 5))
+        ),
         "DWT, BLDA": make_pipeline(p3.ChannelScaler(), p3.DWTFeatures(), p3.BLDA()),
     }

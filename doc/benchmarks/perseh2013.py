@@ -1,8 +1,8 @@
 """The experiments of Perseh and Kiamini (2013), on data set IIb and other people."""
 
 import numpy as np
-from measure import save_figure, save_table
-from recordings import figures, held_out, iib, splits, subjects, wadsworth
+from measure import count, save_figure, save_table, some
+from recordings import figures, held_out, iib, little, splits, subjects, wadsworth
 from sklearn.pipeline import make_pipeline
 
 import mne_p300pca as p3
@@ -38,7 +38,7 @@ def channel_counts(readings):
     for reading, (epochs, pairs, searches) in readings.items():
         sets = {
             str(n): [s[1].path_["channels"][n] for s in searches]
-            for n in (2, 4, 8, 16, 24)
+            for n in some((2, 4, 8, 16, 24))
         }
         sets["The best size"] = [s[1].selected_ for s in searches]
         sets["The F-score's"] = [s[0].selected_ for s in searches]
@@ -75,7 +75,7 @@ def accuracy(readings):
         "… symmetric extension": wavelets(mode="symmetric"),
         **{
             f"… drop {drop}%": wavelets(p3.FScoreFeatureSelector(drop / 100))
-            for drop in range(10, 61, 5)
+            for drop in some(range(10, 61, 5))
         },
     }.items():
         rows.append(row(name, *score(model, epochs, pairs, chosen)))
@@ -83,7 +83,8 @@ def accuracy(readings):
 
 
 def another_person():
-    epochs, days = wadsworth(**PAPER_READING)
+    epochs, days = little(*wadsworth(**PAPER_READING))
+    epochs.pick(count("eeg", USUAL))
     pairs, rows = splits(epochs, days, "long"), []
     chosen = [search(epochs[fit])[1].selected_ for fit, _ in pairs]
     for name, model, channels in (
@@ -128,7 +129,8 @@ def chance_check(epochs, pairs):
 if __name__ == "__main__":
     everything = {}
     for label, options in (("Default", {}), ("Paper's", PAPER_READING)):
-        flashes, sessions = iib(**options)
+        flashes, sessions = little(*iib(**options))
+        flashes.pick(count("eeg", [*USUAL, "C3", "C4"]))
         folds = splits(flashes, sessions, "long")
         everything[label] = flashes, folds, [search(flashes[fit]) for fit, _ in folds]
     save_figure("f_score", p3.viz.plot_f_score(everything["Default"][0], show=False))

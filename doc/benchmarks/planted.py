@@ -5,6 +5,7 @@ from functools import cache
 import mne
 import numpy as np
 import pandas as pd
+from measure import count
 from recordings import adults
 
 import mne_p300pca as p3
@@ -24,7 +25,7 @@ def backgrounds():
     found = []
     for _, epochs, _ in adults():
         names = epochs.copy().pick("eeg").ch_names
-        if len(epochs) < 900 or len(names) < 8:
+        if len(epochs) < count(900, 600) or len(names) < 8:
             continue
         names = [name for name in EIGHT if name in names] + names
         epochs = epochs.copy().pick(list(dict.fromkeys(names))[:8])

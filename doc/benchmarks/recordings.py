@@ -2,10 +2,12 @@
 
 import json
 import os
+from functools import partial
 from pathlib import Path
 
 import mne
 import numpy as np
+from measure import QUICK, some
 from sklearn.base import clone
 from sklearn.metrics import roc_auc_score
 
@@ -36,6 +38,15 @@ def gtec(subject, **options):
 def iib(**options):
     epochs = p3.datasets.load_bci2_iib(**options)
     return epochs, epochs.metadata["session"].to_numpy()
+
+
+def little(epochs, units):
+    """In a quick run, keep the first character of each unit. Otherwise keep all."""
+    if not QUICK:
+        return epochs, units
+    characters = epochs.metadata["character"]
+    is_first = (characters == characters.groupby(units).transform("min")).to_numpy()
+    return epochs[is_first], units[is_first]
 
 
 def wadsworth(**options):
@@ -70,45 +81,65 @@ def buttons(person, state="attending", **options):
     return character_thirds(p3.read_flashes(path, layout=BUTTONS, **options))
 
 
+def _muse():
+    epochs = p3.read_flashes(sorted(DATA.glob("muse/*.csv")), target=2)
+    return epochs, epochs.metadata["run"].to_numpy()
+
+
+def _oddball(file, **options):
+    epochs = p3.read_flashes(DATA / file, **options)
+    return epochs, thirds(epochs)
+
+
+_WITH_CODES = {
+    "IIb": iib,
+    "wadsworth": wadsworth,
+    "BCI2000 speller": bci2000,
+    "bigP3BCI": bigp3bci,
+    **{f"BNCI {name}": partial(bnci, name) for name in ("s6", "s7", "s8")},
+    **{f"Buttons {name}": partial(buttons, name) for name in ("p1", "p2", "p3", "p4")},
+}
+_WITHOUT_CODES = {f"g.tec {name}": partial(gtec, name) for name in ("S1", "S2")}
+_ODDBALLS = {
+    "Muse": _muse,
+    "BCI2000 oddball": partial(_oddball, "bci2000/eeg2_1.dat"),
+    "Number 04": partial(_oddball, "guess-the-number/DoD_2015_04.vhdr", target=7),
+    "Number 03": partial(_oddball, "guess-the-number/Dod_2015_03.vhdr", target=8),
+}
+#: The people of a quick run: one of each kind.
+_FEW = ("BCI2000 speller", "Buttons p1", "g.tec S1", "Number 04")
+
+
+def _read(readers, **options):
+    for name, read in readers.items():
+        if name in _FEW or not QUICK:
+            yield name, *read(**options)
+
+
 def spellers(**options):
     """Yield the name, epochs and units of each speller that has codes."""
-    yield "IIb", *iib(**options)
-    yield "wadsworth", *wadsworth(**options)
-    yield "BCI2000 speller", *bci2000(**options)
-    yield "bigP3BCI", *bigp3bci(**options)
-    for person in ("s6", "s7", "s8"):
-        yield f"BNCI {person}", *bnci(person, **options)
-    for person in ("p1", "p2", "p3", "p4"):
-        yield f"Buttons {person}", *buttons(person, **options)
+    yield from _read(_WITH_CODES, **options)
 
 
 def every_speller(**options):
     """Add the two spellers whose files lack the codes."""
-    yield from spellers(**options)
-    for person in ("S1", "S2"):
-        yield f"g.tec {person}", *gtec(person, **options)
+    yield from _read(_WITH_CODES | _WITHOUT_CODES, **options)
 
 
 def subjects():
     """Add the oddballs."""
-    yield from every_speller()
-    epochs = p3.read_flashes(sorted(DATA.glob("muse/*.csv")), target=2)
-    yield "Muse", epochs, epochs.metadata["run"].to_numpy()
-    epochs = p3.read_flashes(DATA / "bci2000/eeg2_1.dat")
-    yield "BCI2000 oddball", epochs, thirds(epochs)
-    for name, digit in (("DoD_2015_04", 7), ("Dod_2015_03", 8)):
-        epochs = p3.read_flashes(DATA / f"guess-the-number/{name}.vhdr", target=digit)
-        yield f"Number {name[-2:]}", epochs, thirds(epochs)
+    yield from _read(_WITH_CODES | _WITHOUT_CODES | _ODDBALLS)
 
 
 def digits():
     """Return each child's file, and the digit that they thought of."""
     more = json.loads((DATA / "more-numbers/digits.json").read_text())
-    return {
+    everyone = {
         DATA / "guess-the-number/DoD_2015_04.vhdr": 7,
         DATA / "guess-the-number/Dod_2015_03.vhdr": 8,
         **{DATA / f"more-numbers/{name}.vhdr": digit for name, digit in more.items()},
     }
+    return dict(some(everyone.items(), 2))
 
 
 def children(**options):

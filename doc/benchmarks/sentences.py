@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from learning import save_people
-from measure import save_table
+from measure import N_JOBS, count, save_table, some
 from recordings import BUTTONS, buttons, held_out_odds, spellers, splits
 from relabelled import MATRIX, Pool, phrases
 from scipy.special import expit
@@ -13,12 +13,12 @@ import mne_p300pca as p3
 from mne_p300pca.core import symbols_of
 
 #: The phrases that each person types, and the pause between characters in seconds.
-N_PHRASES, PAUSE = 60, 2.5
+N_PHRASES, PAUSE = count(60, 1), 2.5
 
 
 def bits():
     model, costs = p3.LanguageModel(), []
-    for text in phrases():
+    for text in some(phrases()):
         costs += [model(text[:i], MATRIX.symbols)[s] for i, s in enumerate(text)]
     rows = [("No language", np.log2(36)), ("LanguageModel", -np.log2(costs).mean())]
     save_table("language_bits", rows, ["Model", "Bits a character"])
@@ -55,7 +55,7 @@ def compare(pool, texts, *rule):
 def person(name, epochs, units):
     pool, rng = Pool(epochs, units), np.random.default_rng(1)
     texts = phrases() if name == "IIb" else phrases()[:N_PHRASES]
-    noise = ["".join(rng.choice(MATRIX.symbols, 28)) for _ in range(15)]
+    noise = ["".join(rng.choice(MATRIX.symbols, 28)) for _ in range(count(15, 1))]
     stopping, decisions = compare(pool, texts[:N_PHRASES], 15, 0.95)
     rows = compare(pool, texts, 1, None)[0], stopping, compare(pool, noise, 15, 0.95)[0]
     return *((name, row) for row in rows), decisions
@@ -64,7 +64,7 @@ def person(name, epochs, units):
 def relabelled():
     people = (p for p in spellers() if not p[0].startswith("Buttons"))
     one, stopping, noise, decisions = zip(
-        *Parallel(2)(delayed(person)(*p) for p in people), strict=True
+        *Parallel(N_JOBS)(delayed(person)(*p) for p in people), strict=True
     )
     shares, numbers = ["{:.1%}"] * 3, ["{:.1f}"] * 2
     for _, row in one:
@@ -87,7 +87,7 @@ def relabelled():
 def own_words():
     rows = []
     for name, epochs, units in spellers():
-        if name in ("IIb", "wadsworth", "bigP3BCI"):
+        if name in count(("IIb", "wadsworth", "bigP3BCI"), ["BCI2000 speller"]):
             odds, table = held_out_odds(epochs, units), epochs.metadata
             layout = p3.Layout.single(symbols_of(table["lit"]))
             words = table.groupby(["run", "character"])["attended"].first()
@@ -118,7 +118,7 @@ def own_words():
 
 def looking_away():
     rows = []
-    for name in ("p1", "p2", "p3", "p4"):
+    for name in some(("p1", "p2", "p3", "p4")):
         (epochs, units), away = buttons(name), buttons(name, "idle")[0]
         y, counts = epochs.metadata["target"].to_numpy(), {}
         for train, test in splits(epochs, units, "long"):

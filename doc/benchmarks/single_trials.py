@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from known_answer import known_answer
-from measure import best_times, save_speed, save_table
+from measure import N_JOBS, best_times, save_speed, save_table, some
 from pyriemann.spatialfilters import Xdawn
-from recordings import button_presses, every_speller, iib
+from recordings import button_presses, every_speller, iib, little
 from scipy import signal, stats
 
 import mne_p300pca as p3
@@ -85,7 +85,7 @@ def person(name, real):
         "Spread of 0 ms": 1e3 * still.latency_spread_,
     }
     changes = []
-    for seed in range(1, 9):
+    for seed in some(range(1, 9), 2):
         added = {"shift": 0.03, "size": 1.2} if seed % 2 else {}
         epochs, y, *_ = known_answer(real, seed, **added)
         pair = erp.fit(epochs, y).compare(epochs[y], np.arange(y.sum()) % 2)
@@ -100,10 +100,11 @@ def person(name, real):
 
 def known():
     jobs = (delayed(person)(name, epochs) for name, epochs, _ in every_speller())
-    names, *parts = zip(*Parallel(2)(jobs), strict=True)
+    names, *parts = zip(*Parallel(N_JOBS)(jobs), strict=True)
     for title, rows in zip(("latency", "amplitude", "checks"), parts, strict=True):
         table = pd.DataFrame(list(rows), names)
-        seven, others = table.loc[SEVEN], table.drop(SEVEN)
+        seven = table.loc[[name for name in SEVEN if name in names]]
+        others = table.drop(seven.index)
         means = pd.DataFrame([seven.mean(), others.mean()], ["Mean of 7", "Mean of 6"])
         table = pd.concat([seven, means[:1], others, means[1:]])
         form = "{:z.0f}" if title == "checks" else "{:z.2f}"
@@ -125,7 +126,7 @@ def reaction_time():
 
 
 def speed():
-    epochs = iib()[0]
+    epochs = little(*iib())[0]
     data, y = epochs.get_data(), epochs.metadata["target"].to_numpy()
     more = np.tile(data, (4, 1, 1))
     more += np.random.default_rng(0).normal(0, 1e-6, more.shape)

@@ -7,7 +7,7 @@ import tracemalloc
 import warnings
 
 import numpy as np
-from measure import best_times, save_speed
+from measure import best_times, count, save_speed
 from recordings import DATA, iib
 
 import mne_p300pca as p3
@@ -22,7 +22,7 @@ def in_ms(seconds):
 
 
 def label_free():
-    epochs = iib()[0][:1800]
+    epochs = iib()[0][: count(1800, 360)]
     y = epochs.metadata["target"].to_numpy()
     epochs.metadata = epochs.metadata[["character", "lit"]]
     blind, labelled = best_times(
@@ -59,7 +59,7 @@ def adapting():
     speller, stream = p3.OnlineSpeller(model, None, None, adapt=True), chunks()
     held = []
     tracemalloc.start()
-    for minutes in (20, 60):
+    for minutes in count((20, 60), (0.1, 0.2)):
         while speller.n_samples < minutes * 60 * RATE:
             speller.push(*next(stream))
         speller.finish()  # so that no refit is under way
@@ -68,7 +68,7 @@ def adapting():
     # The history is full now. Go on in real time, where nothing waits for a refit.
     learning, seconds = speller._adapter.refitter, []
     learning._lead, origin = 0.0, time.perf_counter()
-    for index in range(240 * RATE // CHUNK):
+    for index in range(count(240, 1) * RATE // CHUNK):
         chunk = next(stream)
         due = origin + index * CHUNK / RATE
         time.sleep(max(0, due - time.perf_counter()))
@@ -90,14 +90,14 @@ def adapting():
 
 def refit_beside():
     """Time flashes that all come while a refit of the full history is running."""
-    known = iib(causal="live")[0][:2340]
+    known = iib(causal="live")[0][: count(2340, 180)]
     model = p3.P300Classifier().fit(known, known.metadata["target"])
     speller, stream = p3.OnlineSpeller(model, None, None, adapt=True), chunks()
-    while speller.n_characters < 13:
+    while speller.n_characters < count(13, 1):
         speller.push(*next(stream))
     learning, seconds = speller._adapter.refitter, []
     learning._lead = 0.0
-    while len(seconds) < 300:
+    while len(seconds) < count(300, 5):
         if learning._refit is None or learning._refit[0].done():
             learning._start()
         chunk, last = next(stream), speller.scores[-1]
@@ -115,7 +115,7 @@ def loading():
             f"{setup}\nt = time.perf_counter()\n{code}\nprint(time.perf_counter()-t)"
         )
         command = [sys.executable, "-c", "import time, wordfreq\n" + timed]
-        return min(float(subprocess.check_output(command)) for _ in range(3))
+        return min(float(subprocess.check_output(command)) for _ in range(count(3, 1)))
 
     ours = seconds("from mne_p300pca import LanguageModel", "LanguageModel()('THE')")
     theirs = seconds("", "wordfreq.get_frequency_dict('en')")
@@ -126,7 +126,7 @@ def loading():
 def updating():
     """Type the phrases from simulated scores, at one repetition, which revises most."""
     words = next((DATA / "phrases").glob("*.txt")).read_text().upper().split()
-    text, rng = "_".join(words * 3)[:11_000], np.random.default_rng(0)
+    text, rng = "_".join(words * 3)[: count(11_000, 11)], np.random.default_rng(0)
     speller = p3.DynamicSpeller(STANDARD_MATRIX, None, 1, language="en")
     seconds = []
     for symbol in text:
@@ -141,7 +141,7 @@ def updating():
         (f"A character with language, {what}", in_ms(part))
         for what, part in (
             ("the first 1000", seconds[:1000]),
-            ("after 10,000", seconds[10_000:]),
+            ("after 10,000", seconds[count(10_000, 10) :]),
         )
     ]
 

@@ -4,20 +4,23 @@ import os
 import warnings
 
 import numpy as np
-from andrews2008 import CHANNELS, LOW_PASS
-from measure import best_times, peak_bytes, save_speed
-from peers import peers
-from recordings import iib
+from andrews2008 import CHANNELS
+from measure import best_times, count, peak_bytes, save_speed
+from peers import riemann
+from recordings import iib, little
 from scipy import signal
-from sklearn.linear_model import BayesianRidge
+from sklearn.linear_model import BayesianRidge, LogisticRegression
 from sklearn.model_selection import GroupKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 
 import mne_p300pca as p3
 
+LOW_PASS = signal.butter(9, 8, fs=240, output="sos")
+
 
 def core():
-    epochs, sessions = iib()
+    epochs, sessions = little(*iib())
+    epochs.pick(count("eeg", CHANNELS[:4]))
     data, y = epochs.get_data(), epochs.metadata["target"].to_numpy()
     model = make_pipeline(p3.ChannelScaler(), p3.DWTFeatures(sfreq=240), p3.BLDA())
 
@@ -32,7 +35,7 @@ def core():
         lambda: BayesianRidge().fit(X, y[:2160].astype(float)),
         repeats=3,
     )
-    large = np.random.default_rng(0).standard_normal((15_300, X.shape[1]))
+    large = np.random.default_rng(0).standard_normal((count(15_300, 500), X.shape[1]))
     peak = peak_bytes(lambda: p3.BLDA().fit(large, np.resize(y, len(large))))
     save_speed(
         "speed_core",
@@ -66,7 +69,7 @@ def plain_spr(data):
 
 
 def pca():
-    epochs = iib(l_freq=None, h_freq=None, tmax=239 / 240)[0]
+    epochs = iib(l_freq=None, h_freq=None, tmax=239 / 240)[0][: count(None, 20)]
     rules = [p3.SPRPCA(sfreq=240), p3.SSPRPCA(sfreq=240), p3.SERPCA(), p3.KaiserPCA()]
     rows = []
     for data in (epochs.get_data(), epochs.get_data(CHANNELS)):
@@ -96,7 +99,7 @@ def pca():
     spr, many = rules[0], np.tile(data, (10, 1, 1))
     once, tenfold = best_times(lambda: spr.transform(data), lambda: spr.transform(many))
     extra = peak_bytes(lambda: spr.transform(many)) - many.nbytes
-    long = np.random.default_rng(0).standard_normal((100, 16, 5000))
+    long = np.random.default_rng(0).standard_normal((count(100), 16, 5000))
     long_extra = peak_bytes(lambda: spr.fit_transform(long)) - long.nbytes
     rows += [
         ("Ten times the epochs", f"{tenfold / once:.1f} times as long"),
@@ -107,9 +110,10 @@ def pca():
 
 
 def classifier():
-    epochs = iib()[0][:2160]
+    epochs = iib()[0][: count(2160, 60)]
     data, y = epochs.get_data(), epochs.metadata["target"].to_numpy()
-    ours, theirs = p3.P300Classifier(sfreq=240), peers(240, 64)["pyRiemann, LR"][1:]
+    ours = p3.P300Classifier(sfreq=240)
+    theirs = riemann(64, LogisticRegression(max_iter=1000))[1:]
     fit = best_times(lambda: ours.fit(data, y), lambda: theirs.fit(data, y))
     score = best_times(
         lambda: ours.decision_function(data[:1]),

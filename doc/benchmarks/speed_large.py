@@ -13,7 +13,7 @@ from pathlib import Path
 
 import mne
 import numpy as np
-from measure import save_table
+from measure import count, save_table
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import make_pipeline
 
@@ -93,11 +93,12 @@ def row(title, decim, measured):
 
 def main():
     rows = []
-    for n_channels, sfreq, minutes, decims in (
+    sizes = [
         (64, 1000, 2.5, ["auto"]),
         (64, 1000, 25, [1, "auto"]),
         (128, 2000, 60, ["auto"]),
-    ):
+    ]
+    for n_channels, sfreq, minutes, decims in count(sizes, [(16, 500, 1.5, ["auto"])]):
         title = f"{n_channels} channels, {sfreq} Hz, {minutes} min"
         with tempfile.TemporaryDirectory() as folder:
             path, text = write_recording(Path(folder), n_channels, sfreq, minutes)

@@ -6,7 +6,7 @@ from pathlib import Path
 import mne
 import numpy as np
 import pandas as pd
-from measure import best_times, peak_bytes, save_table
+from measure import best_times, count, peak_bytes, save_table
 from recordings import DATA
 from scipy.io import loadmat, savemat
 
@@ -58,7 +58,7 @@ if __name__ == "__main__":
         "CSV": csv,
         "FIF": fif,
     }.items():
-        (usual, _), (long, memory) = measure(write, 1), measure(write, 10)
+        (usual, _), (long, memory) = measure(write, 1), measure(write, count(10))
         rows.append((name, f"{usual:.2f} s", f"{long:.2f} s", f"{memory:.1f}"))
     columns = [
         "Format",

@@ -1,7 +1,7 @@
 """Time and memory of the backward-forward channel search."""
 
 import numpy as np
-from measure import best_times, peak_bytes, save_speed
+from measure import best_times, count, peak_bytes, save_speed
 from recordings import iib
 
 import mne_p300pca as p3
@@ -30,19 +30,23 @@ def refit_seconds(epochs):
 
 
 def main():
-    epochs = iib(h_freq=15.0, tmax=0.7)[0]
+    epochs = iib(h_freq=15.0, tmax=0.7)[0][: count(None, 360)]
     y = epochs.metadata["target"].to_numpy()
-    forty = p3.FScoreChannelSelector(n_channels=40).fit_transform(
+    forty = p3.FScoreChannelSelector(n_channels=count(40, 6)).fit_transform(
         epochs[:2160], y[:2160]
     )
     (fast,) = best_times(
         lambda: p3.BFSChannelSelector().fit(forty, y[:2160]), repeats=2
     )
     slow, n_fits = refit_seconds(forty)
-    data = p3.FScoreChannelSelector(n_channels=44).fit_transform(epochs, y).get_data()
-    index = np.arange(15_300) % len(y)
+    data = (
+        p3.FScoreChannelSelector(n_channels=count(44, 6))
+        .fit_transform(epochs, y)
+        .get_data()
+    )
+    index = np.arange(count(15_300, 500)) % len(y)
     many = data[index] + np.random.default_rng(0).normal(
-        0, 3e-6, (15_300, *data.shape[1:])
+        0, 3e-6, (len(index), *data.shape[1:])
     )
 
     def search():

@@ -4,12 +4,15 @@ import time
 import tracemalloc
 
 import numpy as np
-from measure import best_times, save_speed
+from measure import best_times, count, save_speed
 from mixtures import mixture
 from recordings import DATA
 
 import mne_p300pca as p3
 from mne_p300pca.core import STANDARD_MATRIX
+
+#: The length of a long stream, in seconds.
+HOUR = count(3600, 10)
 
 
 def growth(step, n_steps):
@@ -27,7 +30,7 @@ def growth(step, n_steps):
 def anpca():
     rows = []
     for n_channels in (8, 64):
-        X = mixture("mixed", 0, 256 * 100, n_channels)[0]
+        X = mixture("mixed", 0, 256 * count(100, 10), n_channels)[0]
         models = [
             p3.ANPCA(use_numba=flag).partial_fit(X[:, :2000]) for flag in (True, False)
         ]
@@ -42,8 +45,8 @@ def anpca():
                 f"{plain / fast:.1f} times faster",
             ),
         ]
-    model, X = p3.ANPCA(), mixture("mixed", 0, 256 * 3600)[0]
-    grown = growth(lambda i: model.partial_fit(X[:, 256 * i : 256 * (i + 1)]), 3600)
+    model, X = p3.ANPCA(), mixture("mixed", 0, 256 * HOUR)[0]
+    grown = growth(lambda i: model.partial_fit(X[:, 256 * i : 256 * (i + 1)]), HOUR)
     return [*rows, ("… memory, minute 20 to minute 60", grown)]
 
 
@@ -54,7 +57,7 @@ def online():
     data = p3.io.read_raw_bci_competition(path).get_data()
     codes = known.metadata["code"].tolist()
     speller, interval = p3.OnlineSpeller(model, STANDARD_MATRIX), 42
-    seconds = np.zeros(3600 * 240 // interval)
+    seconds = np.zeros(HOUR * 240 // interval)
 
     def flash(index):
         """Push one flash interval, in which exactly one epoch ends."""

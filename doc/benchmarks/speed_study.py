@@ -5,13 +5,13 @@ from pathlib import Path
 
 import joblib
 from dask.distributed import Client, LocalCluster
-from measure import best_times, peak_bytes, save_speed
+from measure import best_times, count, peak_bytes, save_speed
 
 import mne_p300pca as p3
 
 
 def main(folder):
-    people = {f"p{seed}": folder / f"p{seed}_raw.fif" for seed in range(100)}
+    people = {f"p{seed}": folder / f"p{seed}_raw.fif" for seed in range(count(100))}
     for seed, path in enumerate(people.values()):
         p3.simulate_speller_raw(
             "HI", n_repetitions=5, sfreq=120, random_state=seed

@@ -4,15 +4,15 @@ import os
 import warnings
 
 import numpy as np
-from measure import best_times, peak_bytes, save_speed, save_table
-from recordings import iib
+from measure import best_times, count, peak_bytes, save_speed, save_table, some
+from recordings import iib, little
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import make_pipeline
 
 import mne_p300pca as p3
 
-THRESHOLDS = {"sprpca__threshold": [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]}
-COUNTS = {"fscorechannelselector__n_channels": [2, 4, 8, 12, 16, 24, 32, 64]}
+THRESHOLDS = {"sprpca__threshold": some([0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7], 2)}
+COUNTS = {"fscorechannelselector__n_channels": some([2, 4, 8, 12, 16, 24, 32, 64], 2)}
 OPTIONS = {"cv": GroupKFold(3), "scoring": "roc_auc"}
 
 
@@ -83,24 +83,24 @@ def sweeps(epochs):
 
 def memory(epochs):
     rows, size = [], epochs.get_data(copy=False).nbytes
-    for last, count in (
+    for last, n_thresholds in (
         ("PeakClassifier", 8),
         ("PeakClassifier", 64),
         ("P300Classifier", 8),
         ("ChannelScaler DWTFeatures BLDA", 2),
     ):
-        grid = {"sprpca__threshold": np.linspace(0, 0.7, count)}
+        grid = {"sprpca__threshold": np.linspace(0, 0.7, count(n_thresholds))}
         peak = peak_bytes(lambda a=last, g=grid: swept(epochs, f"SPRPCA {a}", g))
-        what = f"Memory of sweep, {count} thresholds, {last.split()[-1]}"
+        what = f"Memory of sweep, {n_thresholds} thresholds, {last.split()[-1]}"
         rows.append((what, f"{peak / size:.1f} times the input"))
     y, groups = epochs.metadata["target"], epochs.metadata["character"]
     model = make_pipeline(p3.SPRPCA(sfreq=240), p3.PeakClassifier(sfreq=240))
 
-    def tiled(count):
-        X = np.tile(epochs.get_data(), (count, 1, 1))
+    def tiled(times):
+        X = np.tile(epochs.get_data(), (times, 1, 1))
         labels, options = (
-            np.tile(y, count),
-            OPTIONS | {"groups": np.tile(groups, count)},
+            np.tile(y, times),
+            OPTIONS | {"groups": np.tile(groups, times)},
         )
         return lambda: p3.sweep(model, THRESHOLDS, X, labels, **options)
 
@@ -113,6 +113,7 @@ def memory(epochs):
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", ".*kept no component")
-    flashes = iib()[0]
+    flashes = little(*iib())[0]
+    flashes.pick(some(flashes.ch_names, 8))
     sweeps(flashes)
     save_speed("speed_sweeps", memory(flashes))

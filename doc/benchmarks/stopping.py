@@ -4,7 +4,7 @@ import re
 
 import mne
 import numpy as np
-from measure import save_table
+from measure import save_table, some
 from recordings import DATA, bigp3bci, held_out, held_out_odds, iib, spellers, splits
 from scipy.special import expit
 
@@ -29,7 +29,7 @@ def stopping():
         speller = p3.DynamicSpeller(STANDARD_MATRIX, **options)
         replays = [
             speller.replay(chance[repetition >= start], table[repetition >= start])
-            for start in range(N_STARTS)
+            for start in some(range(N_STARTS))
         ]
         first = replays[0]
         rows.append(
@@ -108,7 +108,7 @@ def live_words():
     known = p3.read_flashes(sorted(folder.glob("AAS01[01]R0[12].mat")), causal="live")
     model = p3.P300Classifier().fit(known, known.metadata["target"])
     rows = []
-    for confidence in (None, 0.999, 0.99, 0.95):
+    for confidence in some((None, 0.999, 0.99, 0.95)):
         words, counts = [], []
         for path in sorted(folder.glob("AAS012R0[34].mat")):
             table = p3.read_flashes(path).metadata

@@ -4,7 +4,7 @@ import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
-from measure import save_figure, save_table
+from measure import count, save_figure, save_table, some
 from mixtures import KINDS, mixture
 from recordings import figures, gtec, held_out, iib, splits
 from sklearn.decomposition import FastICA
@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 
 import mne_p300pca as p3
 
-SEEDS = range(100, 120)
+SEEDS = some(range(100, 120))
 BAND = {"l_freq": 1.0, "h_freq": 12.0}
 CHANNELS = ["Fz", "Cz", "Pz", "Oz", "P7", "P3", "P4", "P8"]
 #: The paper's mean accuracy over blocks, by the interval between flashes in ms.
@@ -77,13 +77,15 @@ def streaming():
     figure, grid = plt.subplots(
         2, 4, figsize=(11, 5.6), sharey=True, layout="constrained"
     )
-    sizes, rows = (250, 500, 1000, 1500, 2000, 3000, 4000, 5500, 7000), []
+    sizes, rows = some((250, 500, 1000, 1500, 2000, 3000, 4000, 5500, 7000)), []
     for kind, (top, bottom) in zip(KINDS, grid.T, strict=True):
         first, second = [], []
         for seed in SEEDS:
             model = p3.ANPCA()
-            first.append(stream(model, *mixture(kind, seed, 20_000)))
-            second.append(stream(model, *mixture(kind, seed + 100, 40_000)))
+            first.append(stream(model, *mixture(kind, seed, count(20_000, 7000))))
+            second.append(
+                stream(model, *mixture(kind, seed + 100, count(40_000, 1000)))
+            )
         rows.append((kind, needed(first), needed(second)))
         db = 10 * np.log10(np.hstack([first, second]))
         seen = STEP * np.arange(1, db.shape[1] + 1)
@@ -132,7 +134,7 @@ def pipelines(n_components=None):
 
 def seven_choices():
     layout, rows = p3.Layout.single("ABCDEFG"), []
-    for interval, paper in PAPER.items():
+    for interval, paper in some(PAPER.items()):
         options = {"flash_interval": interval / 1000, "n_repetitions": 8, "sfreq": 256}
         train, test = (
             p3.simulate_speller(
@@ -158,12 +160,14 @@ def seven_choices():
 
 def real_eeg():
     rows = []
-    for name, (epochs, units), n_components in (
-        ("g.tec S1", gtec("S1", **BAND), None),
-        ("g.tec S2", gtec("S2", **BAND), None),
-        ("IIb", iib(**BAND), 24),
+    for name, (epochs, units), n_components in some(
+        [
+            ("g.tec S1", gtec("S1", **BAND), None),
+            ("g.tec S2", gtec("S2", **BAND), None),
+            ("IIb", iib(**BAND), 24),
+        ]
     ):
-        pairs = splits(epochs, units, "long")
+        pairs = some(splits(epochs, units, "long"))
         models = pipelines(n_components).items()
         aucs = {k: figures(held_out(model, epochs, pairs))[0] for k, model in models}
         rows.append({"Subject": name, **aucs})

@@ -19,7 +19,7 @@ from closed_loop import (
     type_message,
 )
 from joblib import Parallel, delayed
-from measure import save_table
+from measure import N_JOBS, count, save_table, some
 from recordings import spellers
 from replays import AdaptingSpeller, attempts, replay
 from scipy.special import logit
@@ -39,7 +39,7 @@ SPELLERS = {
 }
 #: Each person is drawn anew so many times, and types so many messages each time.
 N_DRAWS = 8
-N_MESSAGES = 4
+N_MESSAGES = count(4, 1)
 NO_EFFECTS = {"often": 0.0, "beside": 0.0, "runs": 0.0, "reading": 0.0}
 
 
@@ -75,17 +75,19 @@ def one_person(person, effects, speller_name, n_draws, texts=None, defended=True
     texts = list(rng.permutation(texts or messages())) * n_draws
     rows = []
     with ExitStack() if defended else undefended():
-        for draw in range(n_draws):
+        for draw in range(count(n_draws, 1)):
             drawn = person.resampled(rng)
             typist = Typist(drawn, effects, rng) if effects else EasyTypist(drawn, rng)
-            some = texts[draw * N_MESSAGES :][:N_MESSAGES]
-            rows.append(typed(speller_name, some, typist, rng))
+            drawn_texts = texts[draw * N_MESSAGES :][:N_MESSAGES]
+            rows.append(typed(speller_name, drawn_texts, typist, rng))
     return pd.DataFrame(rows).assign(person=person.name, group=person.group)
 
 
 def everyone_types(everyone, *arguments, **options):
-    jobs = (delayed(one_person)(person, *arguments, **options) for person in everyone)
-    return pd.concat(Parallel(2)(jobs), ignore_index=True)
+    jobs = (
+        delayed(one_person)(person, *arguments, **options) for person in some(everyone)
+    )
+    return pd.concat(Parallel(N_JOBS)(jobs), ignore_index=True)
 
 
 def rate(counts):
@@ -99,7 +101,7 @@ def with_interval(counts):
     rng = np.random.default_rng(0)
     own = [rows[["right", "seconds"]].values for _, rows in counts.groupby("person")]
     means = []
-    for _ in range(2000):
+    for _ in range(count(2000)):
         drawn = [own[index] for index in rng.integers(len(own), size=len(own))]
         totals = np.array([rng.choice(rows, len(rows)).sum(axis=0) for rows in drawn])
         means.append(np.mean(60 * totals[:, 0] / totals[:, 1]))
@@ -122,7 +124,7 @@ def rates(everyone, effects):
 
 def sensitivity(everyone, effects):
     """Leave each effect out, and double it, for the people who saw a matrix."""
-    some = [person for person in everyone if person.group == "Matrix"]
+    matrix = [person for person in everyone if person.group == "Matrix"]
     typists = {"As measured": effects}
     for name, title in (
         ("reading", "Time to read the words"),
@@ -135,13 +137,15 @@ def sensitivity(everyone, effects):
         typists[f"{title}: twice"] = replace(effects, **doubled)
     typists["None of the four"] = replace(effects, **NO_EFFECTS)
     rows = []
-    for title, own in typists.items():
-        counts = (everyone_types(some, own, name, 5) for name in list(SPELLERS)[:2])
+    for title, own in some(typists.items()):
+        counts = (everyone_types(matrix, own, name, 5) for name in list(SPELLERS)[:2])
         rows.append((title, *(f"{rate(each):.1f}" for each in counts)))
     signs = list("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789")
-    texts = ["".join(row) for row in np.random.default_rng(0).choice(signs, (8, 8))]
+    texts = [
+        "".join(row) for row in np.random.default_rng(0).choice(signs, (8, count(8, 1)))
+    ]
     counts = (
-        everyone_types(some, effects, name, 2, texts) for name in list(SPELLERS)[:2]
+        everyone_types(matrix, effects, name, 2, texts) for name in list(SPELLERS)[:2]
     )
     rows.append(("Random passwords", *(f"{rate(each):.1f}" for each in counts)))
     save_table("typing_effects", rows, ["Typist", *list(SPELLERS)[:2]])
@@ -195,7 +199,7 @@ def just_learned(name, epochs):
 
 def first_day(effects):
     rows = []
-    for name, epochs, _ in spellers(causal="live"):
+    for name, epochs, _ in some(spellers(causal="live")):
         minutes, person = just_learned(name, epochs)
         if person is None:
             rows.append((name, f"over {minutes:.1f}", ""))
@@ -242,7 +246,7 @@ def prediction():
     )
 
     choices = []
-    for _ in range(2000):
+    for _ in range(count(2000)):
         start = time.perf_counter()
         speller.next_flash()
         choices.append(time.perf_counter() - start)

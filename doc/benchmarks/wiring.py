@@ -2,7 +2,6 @@
 
 import itertools
 import sys
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 from closed_loop import messages, page_speller, select
 from faults import quietly, sessions, stream_of
 from joblib import Parallel, delayed
-from measure import save_table
+from measure import N_JOBS, count, run_parts, save_table, some
 from recordings import BUTTONS, DATA, buttons, iib, spellers, splits
 from scipy import signal
 from scipy.special import expit
@@ -31,7 +30,7 @@ TITLES = {
     "reference": "The reference is the average",
     "gain": "The gain is tripled",
 }
-N_BLOCKS = 16
+N_BLOCKS = count(16, 1)
 
 
 def most_telling(model):
@@ -80,7 +79,7 @@ def idle_blocks(number, target_rate, odds):
     texts = messages()[:N_BLOCKS]
     rows = []
     for flashes, neural, fault in itertools.product(
-        ("adaptive", "rows"), (True, False), odds
+        ("adaptive", "rows"), (True, False), some(odds)
     ):
         for block, text in enumerate(texts):
             speller = page_speller(flashes, neural, target_rate, rng)
@@ -94,9 +93,9 @@ def idle_blocks(number, target_rate, odds):
 
 
 def at_rest():
-    scores = [resting_scores(*each) for each in spellers(causal="live")]
+    scores = [resting_scores(*each) for each in some(spellers(causal="live"))]
     jobs = (delayed(quietly)(idle_blocks, k, *each) for k, each in enumerate(scores))
-    table = pd.concat(Parallel(2)(jobs)).replace({"Fault": TITLES})
+    table = pd.concat(Parallel(N_JOBS)(jobs)).replace({"Fault": TITLES})
     table["speller"] = table["flashes"].map({"adaptive": "Chosen", "rows": "Rows"})
     table["speller"] += table["neural"].map({True: ", neural model", False: ""})
     shares = table.pivot_table("typed", "Fault", "speller", sort=False)
@@ -154,8 +153,8 @@ def is_named(model, data, table, kind, rows):
 def one_person(paths, options, idle):
     rng = np.random.default_rng(0)
     rows = []
-    for model, data, table in halves(paths, options):
-        for kind in FAULTS:
+    for model, data, table in some(halves(paths, options)):
+        for kind in some(FAULTS, 2):
             wired = miswired(data, kind, most_telling(model))
             named, decisions = replay(model, wired, table, adapt=True)
             row = {"Fault": kind, "characters": table["character"].nunique()}
@@ -163,7 +162,7 @@ def one_person(paths, options, idle):
             row["silent"] = sum(wrong and not warned for wrong, warned in decisions)
             hits = [bool(named)]
             if kind != "None":
-                n_tries = 1 if kind in ("reference", "gain") else 8
+                n_tries = 1 if kind in ("reference", "gain") else count(8, 1)
                 pairs = (rng.permutation(len(data))[:2] for _ in range(n_tries))
                 hits = [is_named(model, data, table, kind, list(p)) for p in pairs]
             rows.append(row | {"named": sum(hits), "tries": len(hits)})
@@ -176,15 +175,15 @@ def one_person(paths, options, idle):
 def second_day():
     """Return whether anything is named on wadsworth's second day."""
     files = sorted(DATA.glob("wadsworth/*.dat"))
-    known = p3.read_flashes(files[:4], causal="live")
+    known = p3.read_flashes(some(files[:4]), causal="live")
     model = p3.P300Classifier().fit(known, known.metadata["target"])
-    named = replay(model, *stream_of(files[4:], model.ch_names_))[0]
+    named = replay(model, *stream_of(some(files[4:]), model.ch_names_))[0]
     return pd.DataFrame([{"Fault": "None", "named": bool(named), "tries": 1}])
 
 
 def attending():
     jobs = (delayed(quietly)(one_person, *session) for session in sessions())
-    table = pd.concat([*Parallel(2)(jobs), second_day()]).astype({"named": int})
+    table = pd.concat([*Parallel(N_JOBS)(jobs), second_day()]).astype({"named": int})
     print(table.pivot_table("named", "person", "Fault", "sum"), table.tail(1))
     rows = []
     for kind, part in table.groupby("Fault", sort=False):
@@ -222,10 +221,10 @@ def drowsy():
     runs = epochs.metadata["run"].to_numpy()
     rng = np.random.default_rng(0)
     rows = []
-    for run in np.unique(runs):
+    for run in some(np.unique(runs)):
         known, new = epochs[runs != run], epochs[runs == run]
         model = p3.P300Classifier().fit(known, y[runs != run])
-        for size in (15, 20, 30):
+        for size in some((15, 20, 30)):
             drowsing = with_alpha(new, size, rng)
             other = p3.P300Classifier(sfreq=240).fit(
                 with_alpha(known, size, rng), y[runs != run]
@@ -242,10 +241,5 @@ def drowsy():
     save_table("wiring_alpha", table.reset_index())
 
 
-PARTS = [attending, at_rest, drowsy]
-
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    for part in PARTS:
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            part()
+    run_parts(attending, at_rest, drowsy)
