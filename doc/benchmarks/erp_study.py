@@ -90,9 +90,9 @@ def factors():
     rows = []
     for rotation in count(("geomin", "promax", "varimax"), ["promax"]):
         start = time.process_time()
-        pca = p3.TemporalPCA(rotation=rotation).fit(
-            epochs, groups=np.tile(range(32), 2)
-        )
+        with one_thread():
+            pca = p3.TemporalPCA(rotation=rotation)
+            pca.fit(epochs, groups=np.tile(range(32), 2))
         seconds = f"{time.process_time() - start:.1f}"
         alike = congruence(published, pca.loadings_)
         each = ", ".join(f"{value:.2f}" for value in alike)
