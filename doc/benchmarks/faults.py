@@ -85,10 +85,7 @@ def quietly(function, *arguments):
 
 
 def channels():
-    jobs = (
-        delayed(quietly)(offline, epochs, units)
-        for _, epochs, units in some(subjects())
-    )
+    jobs = (delayed(quietly)(offline, epochs, units) for _, epochs, units in subjects())
     groups, rows = zip(*Parallel(N_JOBS)(jobs), strict=True)
     table = pd.DataFrame(rows).groupby(list(groups), sort=False).mean().T
     save_table("faults_channels", table.reset_index(names="Mean AUC"))

@@ -9,7 +9,7 @@ import pytest
 
 import mne_p300pca as p3
 from mne_p300pca.cli import main
-from mne_p300pca.io import read_query
+from mne_p300pca.io import find_covariates, read_query
 
 CODES = {"valid/left": 21, "valid/right": 22, "invalid/left": 11, "invalid/right": 12}
 RATE, N = 80, 48
@@ -263,3 +263,9 @@ def test_the_real_cueing_study(data):
     counts = events.query("correct == 1").groupby("trial_type").size()
     own = study.measures.query("person == 'sub-204'").set_index("condition")["n_trials"]
     assert (counts - own).isin([0, 1]).all()  # an epoch may run past the end
+
+
+def test_a_covariate_of_nobody_is_refused(tmp_path):
+    (tmp_path / "participants.tsv").write_text("participant_id\tage\n\t20\np1\t31\n")
+    with pytest.raises(ValueError, match="age = 20 has no participant_id"):
+        find_covariates(tmp_path, ["age"], ["p0", "p1"])

@@ -90,6 +90,8 @@ def _stated_covariates(
         with reading(path):
             own = found[name] = {}
             for person, value in _column(path, name, is_needed=True) or ():
+                if value and not person:
+                    raise ValueError(f"A row with {name} = {value} has no {_PERSON}.")
                 if own.setdefault(person, value) != value:
                     raise ValueError(f"It gives {person} two values of {name}.")
     return found
