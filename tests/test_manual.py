@@ -17,8 +17,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("doc/*.rst"))]
 PAGES += sorted([*ROOT.glob("doc/reference/*.rst"), *ROOT.glob("doc/evidence/*.rst")])
 #: These go on until they are stopped, so only their options are checked.
 LIVE = ("type", "online", "replay")
-# An example that warns would teach the reader to overlook warnings.
-pytestmark = pytest.mark.filterwarnings("error")
+# An example that warns would teach the reader to overlook warnings. A ResourceWarning
+# comes when garbage is collected, which may be another test's.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 
 def blocks(page, language):
