@@ -46,7 +46,20 @@ def test_an_eog_limit(tmp_path, capsys):
     epochs = p3.read_flashes(path, reject={"eog": 80e-6}, verbose="error")
     assert (len(epochs), labels(epochs).sum()) == (120, 0)
     saved(oddball(8, blinks=0.5), tmp_path)
-    assert main(["detect", str(path), "--reject-eog", "80", "--json"]) == 0
+    assert (
+        main(
+            [
+                "detect",
+                str(path),
+                "--reject-eog",
+                "80",
+                "--json",
+                "--plot",
+                str(path.parent / "a.png"),
+            ]
+        )
+        == 0
+    )
     assert '"eyes": ""' in capsys.readouterr().out
 
 
