@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from helpers import posix
-from pages import CHANNELS, Desk
+from pages import Desk
 
 import mne_p300pca as p3
 from mne_p300pca.app import (
@@ -26,13 +26,6 @@ from mne_p300pca.speller import OpenSelection, Stage
 
 pytest.importorskip("wordfreq")
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
-
-
-@pytest.fixture(scope="module")
-def learned():
-    options = {"sfreq": 120, "ch_names": CHANNELS, "amplitude": 2, "causal": "live"}
-    known = p3.simulate_speller("BRAIN", random_state=0, **options)
-    return p3.P300Classifier().fit(known, known.metadata["target"])
 
 
 @pytest.fixture(autouse=True)

@@ -2,21 +2,13 @@
 
 import numpy as np
 import pytest
-from pages import CHANNELS, Desk
+from pages import Desk
 
-import mne_p300pca as p3
 from mne_p300pca.app import CopyTest, keyboard
 from mne_p300pca.app.sources._person import Attention
 from mne_p300pca.cli import main
 
 pytest.importorskip("wordfreq")
-
-
-@pytest.fixture(scope="module")
-def learned():
-    options = {"sfreq": 120, "ch_names": CHANNELS, "amplitude": 2, "causal": "live"}
-    known = p3.simulate_speller("BRAIN", random_state=0, **options)
-    return p3.P300Classifier().fit(known, known.metadata["target"])
 
 
 def statuses(desk):

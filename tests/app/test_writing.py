@@ -1,20 +1,13 @@
 """What the keys show is what they write, and phrases stay the person's own."""
 
 import pytest
-from pages import CHANNELS, Desk
+from pages import Desk
 
 import mne_p300pca as p3
 from mne_p300pca.app import COMPLETION_KEYS, Profile, keyboard, texts_for
 from mne_p300pca.cli import main
 
 pytest.importorskip("wordfreq")
-
-
-@pytest.fixture(scope="module")
-def learned():
-    options = {"sfreq": 120, "ch_names": CHANNELS, "amplitude": 2, "causal": "live"}
-    known = p3.simulate_speller("BRAIN", random_state=0, **options)
-    return p3.P300Classifier().fit(known, known.metadata["target"])
 
 
 @pytest.fixture(autouse=True)
