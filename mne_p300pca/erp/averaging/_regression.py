@@ -35,8 +35,7 @@ class BaselineModel:
 
     def correct(self, data: Array, rows: Array | slice = slice(None)) -> Array:
         """Return corrected epochs. They hold the channels ``rows``."""
-        covariates = covariates_of(data, self.before)
-        covariates[..., 1] -= self.mean_trend[rows]
+        covariates = self._covariates(data, rows)
         slopes = self.slopes[rows]
         left = data - np.einsum("nck,ckt->nct", covariates, slopes)
         expected = np.einsum("nct,ct->nc", left, self.leak[rows]) + self.offset[rows]
@@ -45,12 +44,17 @@ class BaselineModel:
 
     def unexplained(self, data: Array, rows: Array | slice = slice(None)) -> Array:
         """Return epochs by channels: each baseline, less what the filter put there."""
-        covariates = covariates_of(data, self.before)
-        covariates[..., 1] -= self.mean_trend[rows]
+        covariates = self._covariates(data, rows)
         leak = self.leak[rows]
         of_slopes = np.einsum("ckt,ct->ck", self.slopes[rows], leak)
         leaked = np.einsum("nct,ct->nc", data, leak) - (covariates * of_slopes).sum(2)
         return covariates[..., 0] - leaked
+
+    def _covariates(self, data: Array, rows: Array | slice) -> Array:
+        """Return each baseline's mean, and its trend less the mean trend."""
+        covariates = covariates_of(data, self.before)
+        covariates[..., 1] -= self.mean_trend[rows]
+        return covariates
 
 
 def covariates_of(data: Array, before: slice) -> Array:
