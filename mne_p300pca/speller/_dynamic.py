@@ -575,9 +575,7 @@ class DynamicSpeller:
         log_prior = self._bias + self._text.log_prior
         evidence.weigh(probabilities, lit, self._flashes.neighbours, log_prior)
         was_unusual = self._unusual
-        self._unusual = evidence.reliable and evidence.level.is_unlike_training(
-            was_unusual
-        )
+        self._unusual = evidence.is_unusual(was_unusual)
         if self._unusual and not was_unusual:
             warn("unusual_scores", _UNUSUAL)
 
@@ -601,6 +599,7 @@ class DynamicSpeller:
             self._evidence.remember(
                 probabilities, np.asarray(lit, bool), self._flashes.neighbours, key
             )
+        self._evidence.recent.mark_as_fitted()
 
     def _odds(self) -> Odds:
         evidence = self._evidence

@@ -23,6 +23,8 @@ class CharacterEvidence:
         self.reliable = True
         self.recent = RecentScores()
         self.level = Level()
+        #: The ratios of this character's flashes that kept away from the leader.
+        self._others = np.zeros(0)
         #: The log likelihood ratio of each symbol, against attending nothing.
         self.ratios = np.zeros(n_symbols)
         #: The same, from this character's flashes alone, at whatever level they lie.
@@ -42,7 +44,8 @@ class CharacterEvidence:
         """
         raw = log_ratios(probabilities, self.target_rate)
         leader = int((log_prior + self._of(raw, lit)).argmax())
-        self.level = self.recent.level(raw[_away_from(leader, lit, neighbours)])
+        self._others = raw[_away_from(leader, lit, neighbours)]
+        self.level = self.recent.level(self._others)
         self.ratios = self.carried + self._of(raw, lit)
         self.contrasts = self.carried + contrasts(raw, lit, self.level)
         # The leader's flashes may have drawn the eye from a key beside it.
@@ -52,6 +55,16 @@ class CharacterEvidence:
         self.distraction = np.logaddexp(
             np.log1p(-_DISTRACTED), np.log(_DISTRACTED) + if_distracted
         ).clip(min=0)
+
+    def is_unusual(self, was_unusual: bool) -> bool:
+        """Tell whether to warn of the scores that were last weighed.
+
+        A fit to a few characters may give those very characters odd scores. That is
+        corrected like any level, but says nothing of the electrodes.
+        """
+        if not (self.reliable and self.level.is_unlike_training(was_unusual)):
+            return False
+        return was_unusual or self.recent.are_new_ones_unlike_training(self._others)
 
     def remember(
         self, probabilities: Any, lit: Array, neighbours: Array, attended: int | None

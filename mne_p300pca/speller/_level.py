@@ -144,16 +144,34 @@ def contrasts(ratios: Array, lit: Array, level: Level) -> Array:
 class RecentScores:
     """The ratios of the last flashes that were not targets."""
 
+    #: So many of them, from the oldest on, are of flashes that the classifier was
+    #: fitted to.
+    _n_fitted = 0
+
     def __init__(self) -> None:
         self._ratios = np.zeros(0)
 
     def add(self, ratios: Array) -> None:
         """Take those of a selection that has ended."""
+        n_all = len(self._ratios) + len(ratios)
         self._ratios = self._with(ratios)
+        n_dropped = n_all - len(self._ratios)
+        self._n_fitted = max(0, self._n_fitted - n_dropped)
 
     def clear(self) -> None:
         """Forget them, since another classifier gives the scores from now on."""
         self._ratios = np.zeros(0)
+        self._n_fitted = 0
+
+    def mark_as_fitted(self) -> None:
+        """Note that the classifier was fitted to all flashes so far."""
+        self._n_fitted = len(self._ratios)
+
+    def are_new_ones_unlike_training(self, newer: Array) -> bool:
+        """Judge by the flashes that came after the classifier's fit."""
+        since_fit = RecentScores()
+        since_fit.add(self._ratios[self._n_fitted :])
+        return since_fit.level(newer).is_unlike_training(was_unlike=False)
 
     def level(self, newer: Array | None = None) -> Level:
         """Judge by the longest stretch in which nothing has changed."""

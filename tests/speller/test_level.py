@@ -68,6 +68,24 @@ def test_shifted_scores_still_spell_and_say_so(bias, is_unusual):
     assert len(caught) == is_unusual
 
 
+@pytest.mark.parametrize(("bias", "is_unusual"), [(0, False), (3, True)])
+def test_only_scores_from_after_a_refit_can_be_unlike_training(bias, is_unusual):
+    rng = np.random.default_rng(0)
+    speller = p3.DynamicSpeller(
+        p3.STANDARD_MATRIX, None, revisable=True, flashes="rows", random_state=0
+    )
+    select(speller, lambda lit: "A" in lit, rng, 2.0)
+    lit = speller.take_events()[-1].lit
+    too_wide = expit(rng.normal(-1, 3, len(lit)) + 5 * lit[:, 0] + logit(RATE))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        speller.rescore([], [(0, too_wide, lit, True)])
+        assert speller.recent_scores.level().is_unlike_training(False)
+        assert not caught
+        select(speller, lambda lit: "B" in lit, rng, 2.0, bias)
+    assert len(caught) == is_unusual
+
+
 def test_a_word_needs_more_evidence_than_a_letter():
     def final_probability(key):
         speller = p3.DynamicSpeller(
