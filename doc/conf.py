@@ -1,6 +1,8 @@
 """Sphinx settings."""
 
 import os
+import sys
+from pathlib import Path
 
 import mne
 
@@ -28,11 +30,14 @@ html_title = project
 html_theme_options = {"header_links_before_dropdown": 4}
 html_sidebars = {"index": []}
 
+sys.path.append(str(Path(__file__).parent))
 sphinx_gallery_conf = {
     "examples_dirs": "../tutorials",
     "gallery_dirs": "auto_tutorials",
     "within_subsection_order": "FileNameSortKey",
     "abort_on_example_error": True,
+    "reset_modules": ("matplotlib", "tutorial_warnings.as_errors"),
+    "reset_modules_order": "both",
     "download_all_examples": False,
     "write_computation_times": False,
     "ignore_repr_types": r"matplotlib|mne\.|^<class 'list'>",

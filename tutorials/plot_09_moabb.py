@@ -25,6 +25,8 @@ from sklearn.pipeline import make_pipeline
 
 import mne_p300pca as p3
 
+warnings.filterwarnings("ignore", ".* is deprecated")  # calls that MOABB makes
+
 dataset = FakeDataset(
     ["Target", "NonTarget"],
     n_sessions=1,
@@ -47,7 +49,7 @@ pipelines = {
         LogisticRegression(),
     ),
 }
-with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+with tempfile.TemporaryDirectory() as folder:
     evaluation = WithinSessionEvaluation(
         paradigm=P300(),
         datasets=[dataset],
