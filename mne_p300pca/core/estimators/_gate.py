@@ -71,7 +71,7 @@ class Batch:
         }
         if not usable or (usable != chosen and not by_kind):
             others = [name for name in chosen if name not in usable]
-            raise ValueError(f"picks= needs good data channels, and {others} are none.")
+            raise ValueError(f"picks= needs good data channels, and {others} are not.")
         return self.signature.picks(usable)
 
     def wrap(self, data: Array, picks: Sequence[int] | Array | None = None) -> Any:

@@ -62,7 +62,7 @@ def cut_segments(recording: Recording, marks: Marks, options: Options) -> Marks:
     if options.delay:
         recording.signal = with_delay(recording.signal, options.delay)
     tally = recording.account["markers"]
-    tally.put_aside("that are no segment's own", len(onsets) - len(starts))
+    tally.put_aside("that are not a segment's zero", len(onsets) - len(starts))
     tally.put_aside(MARKED_EPOCHS, int(is_marked.sum()))
     return recording.drop_marked(marks, is_marked)
 
