@@ -1,5 +1,6 @@
 import io
 
+import mne
 import numpy as np
 import pytest
 from helpers import assert_close, labels
@@ -120,3 +121,31 @@ def test_decoding(model, unseen, nameless, tmp_path):
     curve = p3.accuracy_curve(model.decision_function(unseen), unseen)
     (axes,) = drawn(viz.plot_accuracy(curve, 36))
     assert_close(axes.lines[0].get_ydata(), 100 * curve["accuracy"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "unit", "factor"), [("csd", "µV/m²", 1e6), ("mag", "fT", 1e15)]
+)
+def test_amplitudes_are_in_the_unit_of_the_channels(train, kind, unit, factor):
+    info = mne.create_info(train.ch_names, train.info["sfreq"], kind)
+    epochs = mne.EpochsArray(
+        train.get_data(), info, train.events, train.tmin, train.event_id
+    )
+    epochs.metadata = train.metadata
+    y = labels(epochs)
+    erp = p3.SingleTrialERP().fit(epochs, y)
+    figures = [
+        viz.plot_erp(epochs, picks="Pz"),
+        viz.plot_erp_images(epochs, epochs),
+        viz.plot_candidates(epochs, p3.find_attended(epochs)[:2]),
+        viz.plot_sorted_trials(erp, epochs[y]),
+        viz.plot_alignment(erp),
+        viz.plot_factors(p3.TemporalPCA(2).fit(epochs)),
+        viz.plot_patterns(p3.P300Classifier().fit(epochs, y)),
+    ]
+    for figure in figures:
+        titles = "".join(axes.get_ylabel() for axes in drawn(figure))
+        assert f"({unit})" in titles and "(µV)" not in titles
+    peaks = [np.abs(line.get_ydata()).max() for line in figures[0].axes[0].lines]
+    mean = epochs.get_data("Pz")[y].mean(axis=0)
+    assert max(peaks) == pytest.approx(factor * np.abs(mean).max())

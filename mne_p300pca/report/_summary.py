@@ -1,6 +1,6 @@
 """What a recording shows, in plain words."""
 
-from ..core import symbols_of
+from ..core import shown_unit, symbols_of
 from ..evaluation import Evaluation, Response
 from ..speller import as_typed
 
@@ -22,9 +22,10 @@ def response_lines(result: Evaluation, response: Response) -> list[str]:
         or abs(response.time - verdict.latency) > _SAME_WAVE
         or response.volts * verdict.amplitude < 0
     ):
+        unit, factor = shown_unit(response.channel_type)
         lines.append(
-            f"The clearest difference of all is {1e6 * response.volts:+.1f} µV at "
-            f"{response.channel}, {1e3 * response.time:.0f} ms after the flash."
+            f"The clearest difference of all is {factor * response.volts:+.1f} {unit} "
+            f"at {response.channel}, {1e3 * response.time:.0f} ms after the flash."
         )
     return lines
 

@@ -10,7 +10,16 @@ import pandas as pd
 
 from ..core import Picks, huge_waves, read_input
 from ..erp import candidates_in, detect_p300
-from ._common import OTHER, TARGET, draw_means, finish, legend_below, panels_of, plain
+from ._common import (
+    OTHER,
+    TARGET,
+    draw_means,
+    finish,
+    legend_below,
+    panels_of,
+    plain,
+    unit_of,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,13 +72,14 @@ def plot_candidates(
     if picks is None and masks[0].sum() >= 3:
         picks = detect_p300(epochs, masks[0]).channel
     rows = batch.pick(picks)
+    unit, factor = unit_of(batch.info(rows))
     waves = batch.data[:, rows].mean(axis=1)
     sound = ~huge_waves(waves)
     figure, panels = panels_of(2.6, 2.1, len(shown), 3, axes, sharex=True, sharey=True)
     for panel, mask, row in zip(panels, masks, shown.itertuples(), strict=True):
         colour = TARGET if row.attended else OTHER
         groups = [(sound & ~mask, "Others", "0.5"), (sound & mask, "Candidate", colour)]
-        draw_means(panel, batch.signature.times, 1e6 * waves, groups)
+        draw_means(panel, batch.signature.times, factor * waves, groups)
         panel.set_title(
             f"{plain(row.Index)}: {row.n_trials} trials, p = {row.p_value:.2g}",
             size="medium",
@@ -78,7 +88,7 @@ def plot_candidates(
         ", ".join(np.array(batch.signature.names)[rows]) if len(rows) <= 3 else "Mean"
     )
     for panel in panels[::3]:
-        panel.set_ylabel(f"{plain(where)} (µV)")
+        panel.set_ylabel(f"{plain(where)} ({unit})")
     for panel in panels[-3:]:
         panel.set_xlabel("Time (s)")
     lines = panels[-1].get_legend_handles_labels()[0]

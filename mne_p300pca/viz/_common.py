@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from ..core import Array, Batch, has_position, make_info, read_labels
+from ..core import Array, Batch, has_position, make_info, read_labels, shown_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -125,6 +125,13 @@ def targets(batch: Batch, y: Any) -> Array:
 def head_of(estimator: Any) -> mne.Info:
     """Describe an estimator's channels, by their names if it kept no positions."""
     return estimator.info_ or make_info(estimator.ch_names_, 1.0)
+
+
+def unit_of(info: mne.Info | None, picks: Any = None) -> tuple[str, float]:
+    """Return the unit that some channels are shown in, and how many make MNE's."""
+    kinds = ["eeg"] if info is None else info.get_channel_types(picks)
+    units = {shown_unit(kind) for kind in kinds}
+    return units.pop() if len(units) == 1 else ("mixed units", 1e6)
 
 
 def can_map(info: mne.Info | None) -> bool:

@@ -11,7 +11,16 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..core import auc_within_folds, check_number, read_labels, weighted_folds
 from ..speller import read_scores
-from ._common import OTHER, TARGET, draw_map, finish, head_of, subplots, whole_ticks
+from ._common import (
+    OTHER,
+    TARGET,
+    draw_map,
+    finish,
+    head_of,
+    subplots,
+    unit_of,
+    whole_ticks,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,19 +59,20 @@ def plot_patterns(
     check_number("n_components", n_components, 1, integer=True)
     maps = classifier.spatial_patterns_[:n_components]
     info = head_of(classifier)
+    unit, factor = unit_of(info)
     figure, grid = subplots(
         0.6 + 2.8 * len(maps), 4.6, 2, len(maps), squeeze=False, axes=axes
     )
     for index, (top, bottom) in enumerate(grid.T):
         draw_map(top, maps[index], info)
         top.set_title(f"Component {index + 1}")
-        wave = 1e6 * classifier.temporal_patterns_[index]
+        wave = factor * classifier.temporal_patterns_[index]
         bottom.plot(classifier.times_, wave, color=TARGET)
         bottom.axhline(0, color="0.7", lw=0.5)
         bottom.set_xlabel("Time (s)")
         if axes is None:
             bottom.sharey(grid[1, 0])
-    grid[1, 0].set_ylabel("At the map's peak (µV)")
+    grid[1, 0].set_ylabel(f"At the map's peak ({unit})")
     return finish(figure, show)
 
 

@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..core import check_number
 from ..pca import TemporalPCA
-from ._common import colour_of, draw_map, finish, head_of, subplots
+from ._common import colour_of, draw_map, finish, head_of, subplots, unit_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,12 +50,13 @@ def plot_factors(
         check_number("A factor", number, 1, pca.n_components_, integer=True)
     count = len(numbers)
     figure, grid = subplots(0.8 + 2.1 * count, 4.6, 2, count, squeeze=False, axes=axes)
+    unit, scale = unit_of(pca.info_)
     has_rate = pca.signature_.sfreq is not None
     for index, (number, (top, bottom)) in enumerate(zip(numbers, grid.T, strict=True)):
         row = pca.factors_.loc[number]
-        top.plot(pca.times_, 1e6 * pca.loadings_.T, color="0.88", lw=0.6)
+        top.plot(pca.times_, scale * pca.loadings_.T, color="0.88", lw=0.6)
         style = {"color": colour_of(index), "ls": "-" if row["stable"] else "--"}
-        top.plot(pca.times_, 1e6 * pca.loadings_[number - 1], **style)
+        top.plot(pca.times_, scale * pca.loadings_[number - 1], **style)
         when = (
             f"{1e3 * row['latency']:.0f} ms"
             if has_rate
@@ -67,8 +68,8 @@ def plot_factors(
             size="small",
         )
         top.set_xlabel("Time (s)" if has_rate else "Sample")
-        image = draw_map(bottom, 1e6 * pca.maps_[number - 1], head_of(pca))
+        image = draw_map(bottom, scale * pca.maps_[number - 1], head_of(pca))
         if image is not None:
-            figure.colorbar(image, ax=bottom, location="bottom", label="µV", shrink=0.8)
-    grid[0, 0].set_ylabel("Loading (µV)")
+            figure.colorbar(image, ax=bottom, location="bottom", label=unit, shrink=0.8)
+    grid[0, 0].set_ylabel(f"Loading ({unit})")
     return finish(figure, show)

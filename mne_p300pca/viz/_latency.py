@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..core import check_number, read_input
 from ..features import SingleTrialERP
-from ._common import OTHER, TARGET, finish, plain, subplots
+from ._common import OTHER, TARGET, finish, plain, subplots, unit_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +65,8 @@ def plot_sorted_trials(
     check_number("smooth", smooth, 1, len(table), integer=True)
     times = batch.signature.times
     (pick,) = batch.signature.picks(erp.channel_)
-    image = uniform_filter1d(1e6 * batch.data[table.index, pick], smooth, axis=0)
+    unit, factor = unit_of(batch.info([pick]))
+    image = uniform_filter1d(factor * batch.data[table.index, pick], smooth, axis=0)
     limit = np.quantile(np.abs(image), 0.99) or 1.0
     rows = np.arange(len(table)) + 1
     figure, axes = subplots(7, 4.2, axes=axes)
@@ -88,7 +89,7 @@ def plot_sorted_trials(
     axes.set_title(f"Peak: {plain(erp.wave_)}")
     axes.legend(loc="upper left")
     mean = f", means of {smooth} trials" if smooth > 1 else ""
-    figure.colorbar(drawn, label=f"{plain(erp.channel_)} (µV){mean}")
+    figure.colorbar(drawn, label=f"{plain(erp.channel_)} ({unit}){mean}")
     return finish(figure, show)
 
 
@@ -113,9 +114,10 @@ def plot_alignment(
     """
     check_is_fitted(erp, "found_")
     figure, axes = subplots(6.5, 3.2, axes=axes)
+    unit, factor = unit_of(erp.unaligned_.info, [erp.channel_])
     curves = [(erp.unaligned_, OTHER), (erp.evoked_, TARGET)][: 1 + erp.found_]
     for evoked, colour in curves:
-        wave = 1e6 * evoked.data[erp.ch_names_.index(erp.channel_)]
+        wave = factor * evoked.data[erp.ch_names_.index(erp.channel_)]
         axes.plot(evoked.times, wave, color=colour, label=evoked.comment)
     axes.axvspan(*erp.window, color="0.94", zorder=0)
     axes.axhline(0, color="0.7", lw=0.5)
@@ -125,7 +127,7 @@ def plot_alignment(
         if np.isnan(erp.latency_spread_):
             spread = "too weak to tell the spread"
         title = f"Peak: {plain(erp.wave_)}; {spread}"
-    axes.set(title=title, xlabel="Time (s)", ylabel=f"{plain(erp.channel_)} (µV)")
+    axes.set(title=title, xlabel="Time (s)", ylabel=f"{plain(erp.channel_)} ({unit})")
     axes.set_xlim(erp.evoked_.times[[0, -1]])
     axes.legend(frameon=False)
     return finish(figure, show)

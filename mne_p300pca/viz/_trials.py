@@ -22,6 +22,7 @@ from ._common import (
     plain,
     subplots,
     targets,
+    unit_of,
     whole_ticks,
 )
 
@@ -83,12 +84,13 @@ def plot_erp(
         rows = np.argsort(-strength)[
             : 3 if axes is None else np.array(axes, object).size
         ].tolist()
+    unit, factor = unit_of(batch.info(rows))
     figure, panels = panels_of(2.85, 2.7, len(rows), 3, axes, sharey=True)
     for panel, row in zip(panels, rows, strict=True):
-        draw_means(panel, signature.times, 1e6 * batch.data[:, row], groups)
+        draw_means(panel, signature.times, factor * batch.data[:, row], groups)
         panel.set(title=plain(signature.names[row]), xlabel="Time (s)")
     for panel in panels[::3]:
-        panel.set_ylabel("Amplitude (µV)")
+        panel.set_ylabel(f"Amplitude ({unit})")
     handles = panels[0].get_legend_handles_labels()
     legend_below(figure, axes, *handles)
     return finish(figure, show)
@@ -158,8 +160,11 @@ def plot_erp_images(
         The figure.
     """
     batches = {"Before": read_input(before), "After": read_input(after)}
+    first = batches["Before"]
+    rows = first.pick(picks, channels)
+    unit, factor = unit_of(first.info(rows))
     images = [
-        1e6 * batch.data[:, batch.pick(picks, channels)].mean(axis=1)
+        factor * batch.data[:, batch.pick(picks, channels)].mean(axis=1)
         for batch in batches.values()
     ]
     if len(images[0]) != len(images[1]):
@@ -188,13 +193,11 @@ def plot_erp_images(
         bottom.plot(times, image.mean(axis=0), color=OTHER)
         bottom.set_xlabel("Time (s)")
     grid[0, 0].set_ylabel("Trial")
-    grid[1, 0].set_ylabel("Mean (µV)")
+    grid[1, 0].set_ylabel(f"Mean ({unit})")
     name = "Mean of all channels"
-    first = batches["Before"]
-    rows = first.pick(picks, channels)
     if len(rows) < first.signature.n_channels:
         name = ", ".join(plain(first.signature.names[row]) for row in rows)
-    figure.colorbar(drawn, ax=grid[0], label=f"{name} (µV)")
+    figure.colorbar(drawn, ax=grid[0], label=f"{name} ({unit})")
     return finish(figure, show)
 
 

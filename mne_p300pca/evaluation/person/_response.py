@@ -20,6 +20,7 @@ class Response:
     channel: str
     time: float
     volts: float
+    channel_type: str
 
     @property
     def p300(self) -> Detection | None:
@@ -46,6 +47,7 @@ def find_response(epochs: mne.BaseEpochs) -> Response:
         signature.names[row],
         float(signature.times[column]),
         float(difference[row, column]),
+        epochs.get_channel_types([signature.names[row]])[0],
     )
     try:
         return Response(detect_p300(epochs, is_target), "", *place)
