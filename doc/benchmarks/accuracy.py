@@ -1,9 +1,5 @@
-"""P300Classifier against its peers, without each of its parts, and by calibration.
+"""P300Classifier against its peers, without each of its parts, and by calibration."""
 
-With ``--ours``, the peers' figures are kept as they are: EEGNet takes hours.
-"""
-
-import sys
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
@@ -12,7 +8,6 @@ import pandas as pd
 from measure import count, save_figure, save_table, some
 from peers import peers
 from recordings import figures, held_out, iib, little, splits, subjects
-from tables import RESULTS
 
 import mne_p300pca as p3
 from mne_p300pca.classifiers import Design
@@ -51,22 +46,6 @@ def compare(recordings):
         save_table(f"peers_{calibration}", table.reset_index(names="Subject"))
     rows = [(method, *shares) for method, shares in characters.items()]
     save_table("peers_characters", rows, ["Method", "6 characters", "12 characters"])
-
-
-def compare_ours(recordings):
-    for calibration in ("short", "long"):
-        table = pd.read_csv(RESULTS / f"peers_{calibration}.csv", index_col=0)
-        old = table[OURS].copy()
-        for name, epochs, units in recordings:
-            pairs = splits(epochs, units, calibration)
-            table.loc[name, OURS] = figures(
-                held_out(p3.P300Classifier(), epochs, pairs)
-            )[0]
-        table.loc["Mean", OURS] = table[OURS].drop("Mean").mean()
-        changed = (table[OURS] - old).abs() > 5e-4
-        best = table.drop(columns=[OURS, "Lead"]).max(axis=1)
-        table.loc[changed, "Lead"] = table[OURS] - best
-        save_table(f"peers_{calibration}", table.reset_index())
 
 
 def ablate(recordings):
@@ -126,8 +105,5 @@ def learning_curve():
 if __name__ == "__main__":
     everyone = some(subjects())
     ablate(everyone)
-    if "--ours" in sys.argv:
-        compare_ours(everyone)
-    else:
-        compare(everyone)
-        learning_curve()
+    compare(everyone)
+    learning_curve()
