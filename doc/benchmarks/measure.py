@@ -17,8 +17,8 @@ mne.set_log_level("error")
 #: A quick run shows that a script still works, and still makes the columns of its saved
 #: tables. It has little data, and saves nothing.
 QUICK = bool(os.environ.get("MNE_P300PCA_QUICK"))
-#: Starting workers would take most of a quick run.
-N_JOBS = 1 if QUICK else 2
+#: A quick run has workers too, so that it fails where a job cannot be pickled.
+N_JOBS = 2
 
 
 def count(usual, quick=2):

@@ -11,8 +11,7 @@ from faults import quietly, sessions, stream_of
 from joblib import Parallel, delayed
 from measure import N_JOBS, count, run_parts, save_table, some
 from recordings import BUTTONS, DATA, buttons, iib, spellers, splits
-from scipy import signal
-from scipy.special import expit
+from scipy import signal, special  # a bare expit cannot be pickled for the workers
 
 import mne_p300pca as p3
 from mne_p300pca.classifiers import undoing
@@ -43,7 +42,9 @@ class Resting:
     """Gives recorded scores in their order, from a random place on."""
 
     def __init__(self, odds, rng):
-        self._chances = itertools.cycle(expit(np.roll(odds, rng.integers(len(odds)))))
+        self._chances = itertools.cycle(
+            special.expit(np.roll(odds, rng.integers(len(odds))))
+        )
 
     def rest(self):
         return float(next(self._chances))
@@ -85,7 +86,7 @@ def idle_blocks(number, target_rate, odds):
             speller = page_speller(flashes, neural, target_rate, rng)
             speller.set_text(text[: len(text) // 2])
             if block % 2:  # the fault has only just begun
-                sound = expit(rng.choice(odds["None"], 512))
+                sound = special.expit(rng.choice(odds["None"], 512))
                 speller.recent_scores.add(log_ratios(sound, target_rate))
             decision, _ = select(speller, None, Resting(odds[fault], rng))
             rows.append((fault, flashes, neural, decision is not None))
