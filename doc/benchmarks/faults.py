@@ -9,7 +9,7 @@ import mne
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from measure import N_JOBS, best_times, count, save_table, some
+from measure import N_JOBS, best_times, count, run_parts, save_table, some
 from recordings import BUTTONS, DATA, iib, splits, subjects
 from sklearn.metrics import roc_auc_score
 
@@ -244,7 +244,4 @@ def streams():
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    channels()
-    cost()
-    streams()
+    run_parts(channels, cost, streams)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from known_answer import known_answer
-from measure import N_JOBS, best_times, save_speed, save_table, some
+from measure import N_JOBS, best_times, run_parts, save_speed, save_table, some
 from pyriemann.spatialfilters import Xdawn
 from recordings import button_presses, every_speller, iib, little
 from scipy import signal, stats
@@ -148,6 +148,4 @@ def speed():
 
 
 if __name__ == "__main__":
-    speed()
-    reaction_time()
-    known()
+    run_parts(speed, reaction_time, known)
