@@ -61,7 +61,8 @@ def check_channels(
     if eyes:
         retype(signal, dict.fromkeys(eyes, "eog"))
         reasons |= dict.fromkeys(eyes, "EOG")
-    signal.drop_channels(list(unwanted))
+    if unwanted:  # MNE copies the samples even if there is nothing to drop
+        signal.drop_channels(list(unwanted))
     names = [n for n in numbers.values() if n not in unwanted]
     windows = _windows(signal, names)
     contents = contents_of(signal, names, windows)
