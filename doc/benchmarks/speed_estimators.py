@@ -1,11 +1,10 @@
 """Time and memory of cross-validation, BLDA, per-epoch PCA and P300Classifier."""
 
 import os
-import warnings
 
 import numpy as np
 from andrews2008 import CHANNELS
-from measure import best_times, count, peak_bytes, save_speed
+from measure import best_times, count, peak_bytes, run_parts, save_speed
 from peers import riemann
 from recordings import iib, little
 from scipy import signal
@@ -142,8 +141,5 @@ def classifier():
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", ".*kept no component")
     os.environ["MNE_P300PCA_CACHE_MB"] = "0"  # or each repeat would find the last one's
-    core()
-    pca()
-    classifier()
+    run_parts(core, pca, classifier)
