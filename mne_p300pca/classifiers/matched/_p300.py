@@ -93,11 +93,11 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
 
     .. math::
 
-       z_i = \tanh \frac{x_i - m}{4 \cdot 1.4826\, d}, \qquad
+       z_i &= \tanh \frac{x_i - m}{4 \cdot 1.4826\, d}, \qquad
        w_i = \min\left(1,
        \frac{\operatorname{median}_j \lVert z_j \rVert^2}{\lVert z_i \rVert^2}\right)
 
-       u_i = z_i - \frac{\sum_j w_j z_j}{\sum_j w_j}.
+       u_i &= z_i - \frac{\sum_j w_j z_j}{\sum_j w_j}.
 
     The weights :math:`w_i` make high-amplitude epochs count less in training.
 
@@ -108,9 +108,9 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
 
     .. math::
 
-       \rho = \min\left(1, \frac{1 + v + p}{(N + 1)\, v}\right)^e
+       \rho &= \min\left(1, \frac{1 + v + p}{(N + 1)\, v}\right)^e
 
-       W(\Sigma, e) = U \operatorname{diag}((1 - \rho) \lambda + \rho)^{-1/2} U^\top.
+       W(\Sigma, e) &= U \operatorname{diag}((1 - \rho) \lambda + \rho)^{-1/2} U^\top.
 
     In space, :math:`\Sigma_s = \sum_i w_i u_i u_i^\top` and
     :math:`e_0 = \min(1, 3.2 / \sqrt C)`. In time, :math:`\Sigma_t` is the Toeplitz
@@ -131,10 +131,10 @@ class P300Classifier(FlashClassifier, EpochsEstimator):
 
     .. math::
 
-       S D M \operatorname{diag}(\sqrt\pi) = A \operatorname{diag}(\sigma) V^\top,
+       S D M \operatorname{diag}(\sqrt\pi) &= A \operatorname{diag}(\sigma) V^\top,
        \qquad r = \sigma / \sigma_1
 
-       G = A \operatorname{diag}(r \sigma) V^\top.
+       G &= A \operatorname{diag}(r \sigma) V^\top.
 
     Let :math:`q` be the sums of squares of the columns of :math:`G`, smoothed by a
     Gaussian of 50 ms with reflected ends, and :math:`h = q / (q + 3 \bar q)`. Let
